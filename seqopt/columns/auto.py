@@ -48,8 +48,10 @@ def _exact(mixture: Mixture, splits: Splits, options: Options) -> tuple[Designs,
     designs, stuck = pinch.assess(mixture, splits, options)
     if not stuck.any():
         return designs, stuck
+    from seqopt.columns.stagewise.method import design_if_easy
+
     rows = np.flatnonzero(stuck)
-    stepped = method_named("stagewise")(mixture, _some(splits, rows), replace(options, efficiency=None))
+    stepped = design_if_easy(mixture, _some(splits, rows), replace(options, efficiency=None))
     designs = _blended(designs, stepped, rows, 1.0 * (stepped.shortfall == 0.0))
     return designs, stuck & (designs.shortfall > 0.0)
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from seqopt.columns.stagewise.stepper import Stepper, Trial
 
 # Lengths of a section to try. Near the least reflux a long section does best, so those come first.
 _LENGTHS = (64.0, 16.0, 4.0, 256.0, 32.0, 8.0, 2.0, 1.0)
-_REFLUXES = (1.0, 3.0, 9.0, 27.0, 81.0, 243.0, 2.0, 5.0, 15.0, 0.3)  # with two feeds, too much may fail too
+REFLUXES = (1.0, 3.0, 9.0, 27.0, 81.0, 243.0, 2.0, 5.0, 15.0, 0.3)  # with two feeds, too much may fail too
 LEAST_REFLUX = 1e-3
 _REFLUX_TOLERANCE = 2e-4  # relative, on R + 1
 _GOLDEN = 0.381966
@@ -35,10 +35,10 @@ def _any_column(stepper: Stepper, reflux: float, hint: Trial | None) -> Trial:
     return min(tried, key=_rank)
 
 
-def least_reflux(stepper: Stepper) -> tuple[float, Trial]:
-    """The least reflux ratio that works, and a column at it; or NaN, and the closest miss."""
+def least_reflux(stepper: Stepper, refluxes: Sequence[float]) -> tuple[float, Trial]:
+    """The least reflux ratio that works, and a column at it; or, if none of `refluxes` does, NaN and the closest."""
     misses = {}
-    for high in _REFLUXES:
+    for high in refluxes:
         found = _any_column(stepper, high, None)
         if found.passes:
             break

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from seqopt.columns import pinch, single
 from seqopt.columns.correlations import operating_reflux
 from seqopt.columns.design import Designs, Options, Remarks, Splits
 from seqopt.columns.single import Design, Refusal, Split, fractions
-from seqopt.columns.stagewise.choices import fewest_stages, least_reflux
+from seqopt.columns.stagewise.choices import REFLUXES, fewest_stages, least_reflux
 from seqopt.columns.stagewise.march import LEADING
 from seqopt.columns.stagewise.stepper import Stepper, roles
 from seqopt.errors import Notice
@@ -20,6 +20,7 @@ from seqopt.thermo.mixture import Mixture
 
 METHOD = "stagewise"
 _TOTAL_REFLUX = 1e6
+_EASY_REFLUXES = (1.0, 9.0)
 _AGREEMENT = 1.1  # the most by which its least boil-up may pass that of the pinch method without a word
 
 
@@ -53,10 +54,12 @@ def _doubts(mixture: Mixture, split: Split, options: Options, least: float, guid
         yield Notice("least-reflux-uncertain", message)
 
 
-def _design_along(mixture: Mixture, split: Split, options: Options, upward: bool, guided: bool) -> Design:
+def _design_along(
+    mixture: Mixture, split: Split, options: Options, upward: bool, guided: bool, refluxes: Sequence[float] = REFLUXES
+) -> Design:
     stepper = Stepper(mixture, split, options, upward, guided)
     ideal = Stepper(mixture, split, dataclasses.replace(options, efficiency=None), upward, guided)
-    least, pinched = least_reflux(ideal)
+    least, pinched = least_reflux(ideal, refluxes)
     if math.isnan(least):
         raise _unreachable(mixture, split, pinched.gap)
     reflux = options.reflux_ratio
@@ -104,3 +107,12 @@ def _design_one(mixture: Mixture, split: Split, options: Options) -> Design:
 
 def design(mixture: Mixture, splits: Splits, options: Options) -> Designs:
     return single.design_each(METHOD, _design_one, mixture, splits, options, options.efficiency is not None)
+
+
+def design_if_easy(mixture: Mixture, splits: Splits, options: Options) -> Designs:
+    """Only the surest scheme, from two refluxes. To find that no scheme works takes twenty times as long."""
+
+    def design_one(mixture: Mixture, split: Split, options: Options) -> Design:
+        return _design_along(mixture, split, options, *_schemes(mixture, split, options)[0], _EASY_REFLUXES)
+
+    return single.design_each(METHOD, design_one, mixture, splits, options)
