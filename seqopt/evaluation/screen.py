@@ -1,13 +1,13 @@
 """A flowsheet's cost as a function of its recycle flows, by a design method. This is what searches call.
 
 The cost is a sum of terms, one for each column and cooler. Each term depends on only some of the recycles,
-which lets a grid design every distinct column once.
+which lets a search design every distinct column once.
 """
 
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -36,6 +36,12 @@ _CHUNK = 8192  # points at a time, so that work arrays stay small
 class Term(NamedTuple):
     depends: Any  # for each metered flow, whether it matters
     evaluate: Callable[[Floats, Floats], tuple[Floats, Floats]]  # from points and their flows to cost and violation
+
+    def at(self, points: Floats, flows: Floats) -> Floats:
+        """Rows of cost and violation. The cost counts only where the violation is zero."""
+        cost, violation = self.evaluate(points, flows)
+        violation = np.where(np.isfinite(violation + np.where(violation, 0.0, cost)), violation, 100.0)
+        return np.array([np.where(violation > 0.0, 0.0, cost), violation])
 
 
 class Arrival(NamedTuple):
@@ -74,24 +80,11 @@ class Screen:
                 terms.append(Term(depends[:, at], functools.partial(self._cooler_term, at)))
         return terms
 
-    def summed(self, terms: Sequence[Term], points: Floats) -> Floats:
-        """Rows of cost and violation. A term's cost counts only where its own violation is zero."""
-        totals = np.zeros((2, len(points)))
+    def term_at(self, number: int, points: Floats) -> Floats:
+        """As `Term.at`, for any number of points."""
+        chunks = (points[start : start + _CHUNK] for start in range(0, len(points), _CHUNK))
         with np.errstate(all="ignore"):
-            for start in range(0, len(points), _CHUNK):
-                chunk = points[start : start + _CHUNK]
-                flows = self.balance.flows(chunk)
-                for term in terms:
-                    rows = slice(None) if term.depends.any() else slice(1)
-                    cost, violation = term.evaluate(chunk[rows], flows[rows])
-                    violation = np.where(np.isfinite(violation + np.where(violation, 0.0, cost)), violation, 100.0)
-                    totals[:, start : start + _CHUNK] += np.where(violation > 0.0, 0.0, cost), violation
-        return totals
-
-    def costs(self, points: Floats) -> tuple[Floats, Floats]:
-        """The annualized cost of each point, infinite where it is infeasible; and how far from feasible."""
-        cost, violation = self.summed(self.terms, points)
-        return np.where(violation > 0.0, np.inf, cost), violation
+            return np.hstack([self.terms[number].at(chunk, self.balance.flows(chunk)) for chunk in chunks])
 
     def is_working(self, name: str, flows: Floats) -> Any:
         """For each point of `flows`, (m, streams, n), whether the column has a split to make."""

@@ -87,4 +87,4 @@ def _evaluate(screen: Screen, piece: Piece) -> Floats:
     number, axes, start, end = piece
     places = np.unravel_index(np.arange(start, end), [len(axis) for axis in axes])
     points = np.column_stack([axis[at] for axis, at in zip(axes, places, strict=True)])
-    return screen.summed([screen.terms[number]], points)
+    return screen.term_at(number, points)

@@ -7,9 +7,12 @@ import functools
 import numpy as np
 
 from seqopt.jit import Floats
+from seqopt.search import compass
 from seqopt.search.space import Space
 from seqopt.search.starts import from_several_starts
 from seqopt.workers import Workers
+
+_MOST_AXES = 4  # with more, a simplex crawls
 
 
 def search(space: Space, workers: Workers) -> None:
@@ -30,7 +33,9 @@ def _descend(space: Space, start: Floats, axes: list[int], tolerance: float) -> 
         position[axes] = np.sin(angles) ** 2
         return float(space.merits(position[None])[0])
 
-    if axes:
+    if len(axes) > _MOST_AXES:
+        compass.descend(space, start, axes, tolerance)
+    elif axes:
         angles = np.arcsin(np.sqrt(start[axes]))
         first = angles + np.vstack([np.zeros(len(axes)), np.diag(np.where(angles < 1.2, 0.08, -0.08))])
         settings = {

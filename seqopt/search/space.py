@@ -41,6 +41,7 @@ class Space:
         for name, span in ranges.items():
             if span:
                 self._base[metered.index(name)] = np.clip(self._base[metered.index(name)], *span)
+        self._known: list[dict[bytes, Floats]] = [{} for _ in self.screen.terms]
         self.stated = self.best = (self._base[self.places] - self.low) / (self.high - self.low)
 
     def points(self, positions: Floats) -> Floats:
@@ -49,12 +50,29 @@ class Space:
         points[:, self.places] = self.low + positions * (self.high - self.low)
         return points
 
+    def costs(self, positions: Floats) -> tuple[Floats, Floats]:
+        """The annualized cost of each, infinite where it is infeasible; and how far from feasible.
+
+        A term is worked out once for each combination of the flows on which it depends.
+        """
+        points, totals = self.points(positions), np.zeros((len(positions), 2))
+        with np.errstate(all="ignore"):
+            flows = self.screen.balance.flows(points)
+            for term, known in zip(self.screen.terms, self._known, strict=True):
+                keys = [row.tobytes() for row in points[:, term.depends]]
+                if new := {key: at for at, key in enumerate(keys) if key not in known}:
+                    rows = list(new.values())
+                    known.update(zip(new, term.at(points[rows], flows[rows]).T, strict=True))
+                totals += [known[key] for key in keys]
+        cost, violation = totals.T
+        return np.where(violation > 0.0, np.inf, cost), violation
+
     def merits(self, positions: Floats) -> Floats:
         positions = np.clip(positions, 0.0, 1.0) + 0.0
         new = {row.tobytes(): row for row in positions if row.tobytes() not in self._tried}
         if new:
             rows = np.array(list(new.values()))
-            self.record(rows, merits(*self.screen.costs(self.points(rows))))
+            self.record(rows, merits(*self.costs(rows)))
         return np.array([self._tried[row.tobytes()] for row in positions])
 
     def record(self, positions: Floats, found: Floats) -> None:

@@ -30,7 +30,7 @@ def recycle_plots(outcome: Outcome) -> Iterator[Plot]:
         return
     flows = np.array([screened.search.recycles_kmol_h[name] for name in space.names]) / KMOL_H
     best = np.clip((flows - space.low) / (space.high - space.low), 0.0, 1.0)
-    least = float(space.screen.costs(space.points(best[None]))[0][0])
+    least = float(space.costs(best[None])[0][0])
     for at in range(len(best)):
         yield _along(space, best, least, at, outcome)
     if len(best) > 1:
