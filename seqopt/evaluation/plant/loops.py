@@ -20,6 +20,7 @@ from seqopt.jit import Floats
 
 TOLERANCE = 1e-9
 _NEWTON = 1e12  # a time step, in passes, that stands for none
+_CONTRACTION = 0.5  # a correction of this share of its step is as bad as a surprise the size of the residual
 _PATIENCE = 15  # steps with a column that misses its specifications, each of which is a search of its own
 
 
@@ -48,9 +49,14 @@ def _advance(run: Run, time_step: float) -> tuple[Run, float]:
     scale[:, -1] = 3e5
     scale = np.append(scale, [run.fresh.sum()] * len(plant.makeups))
     held = np.diag(np.arange(plant.unknowns) < run.torn.size)
-    size, failure = np.linalg.norm(run.residual / scale), None
+    failure = None
+
+    def size(change: Floats) -> float:
+        return float(np.linalg.norm(change / scale)) + 1e-300
+
     for _ in range(12):
-        step = solve_scaled(run, held / time_step - jacobian, run.residual)
+        matrix = held / time_step - jacobian
+        step = solve_scaled(run, matrix, run.residual)
         if np.abs(step / scale).max() <= 0.7 or time_step < 1.0:
             guess = _kept_positive(run, run.guess + step)
             try:
@@ -58,11 +64,17 @@ def _advance(run: Run, time_step: float) -> tuple[Run, float]:
             except (Infeasible, NotConverged) as error:
                 failure = error
             else:
-                surprise = np.linalg.norm((trial.residual - run.residual - jacobian @ (guess - run.guess)) / scale)
-                if surprise < 0.3 * size + 1e-11:
-                    return trial, min(time_step * (10.0 if surprise > 0.03 * size else 100.0), _NEWTON)
-                if surprise < 1.5 * size or time_step < 1.0:
-                    return trial, time_step if surprise < 0.8 * size else max(min(time_step, 1e3) / 3.0, 0.5)
+                unforeseen = trial.residual - run.residual - jacobian @ (guess - run.guess)
+                # A trace that gathers slowly leaves a small residual over a long way. There the measure is the
+                # correction that the step would need (Deuflhard's natural monotonicity).
+                surprise = min(
+                    (size(unforeseen) - 1e-11) / size(run.residual),
+                    size(solve_scaled(run, matrix, unforeseen)) / size(step) / _CONTRACTION,
+                )
+                if surprise < 0.3:
+                    return trial, min(time_step * (10.0 if surprise > 0.03 else 100.0), _NEWTON)
+                if surprise < 1.5 or time_step < 1.0:
+                    return trial, time_step if surprise < 0.8 else max(min(time_step, 1e3) / 3.0, 0.5)
         time_step = min(time_step, 1e4) / 5.0
     raise failure or _explained(run)
 
