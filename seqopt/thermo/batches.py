@@ -7,25 +7,20 @@ import math
 import numpy as np
 
 from seqopt.jit import Floats, Ints, kernel
-from seqopt.thermo.equilibrium import bubble_point, dew_point, flash_from
+from seqopt.thermo.equilibrium import bubble_point, next_dew_temperature
 from seqopt.thermo.fluid import LIQUID, VAPOR, enthalpy, k_values
 
 
 @kernel
 def saturated(fluid: Floats, P: Floats, X: Floats, phase: int) -> tuple[Floats, Floats]:
     """T and molar enthalpy of each as a boiling LIQUID, or as a VAPOR at its dew point."""
-    T, h, other = np.empty(P.size), np.empty(P.size), np.empty(X.shape[1])
-    guess, u, y = 0.0, np.zeros(X.shape[1]), np.empty(X.shape[1])
+    T, h, u, work = np.empty(P.size), np.empty(P.size), np.empty(X.shape[1]), np.empty(X.shape[1])
+    last = 0.0
     for k in range(P.size):
         if phase == LIQUID:
-            T[k] = guess = bubble_point(fluid, P[k], X[k], guess, other)
+            T[k] = last = bubble_point(fluid, P[k], X[k], last, work)
         else:
-            T[k] = flash_from(fluid, P[k], X[k], 1.0, guess, u, True, other, y) if guess > 0.0 else math.nan
-            if math.isnan(T[k]):
-                T[k] = dew_point(fluid, P[k], X[k], guess, other)
-                for i in range(u.size):
-                    u[i] = math.log((other[i] + 1e-300) / (X[k, i] + 1e-300))
-            guess = T[k]
+            T[k] = last = next_dew_temperature(fluid, P[k], X[k], last, u, work)
         h[k] = enthalpy(fluid, phase, T[k], P[k], X[k])
     return T, h
 

@@ -24,20 +24,32 @@ _LEAST_RISE = 0.2
 
 @leaf
 def bubble_point(fluid: Floats, P: float, x: Floats, T_guess: float, y: Floats) -> float:
-    """The temperature at which the liquid `x` starts to boil; fills `y` with its vapour.
+    """The temperature at which the liquid `x` starts to boil; fills `y` with its vapour."""
+    return _boil(fluid, P, x, T_guess, y, scratch(x.size), scratch(x.size))
 
-    Newton's method on ln Σ K·x, which is nearly straight in 1/T, kept inside the bracket found so far.
+
+@leaf
+def vapor_sums(K: Floats, slope: Floats, x: Floats) -> tuple[float, float]:
+    """Σ K·x and its slope by T."""
+    total = rise = 0.0
+    for i in range(x.size):
+        total += K[i] * x[i]
+        rise += K[i] * x[i] * slope[i]
+    return total, rise
+
+
+@leaf
+def _boil(fluid: Floats, P: float, x: Floats, T_guess: float, y: Floats, K: Floats, slope: Floats) -> float:
+    """Newton's method on ln Σ K·x, which is nearly straight in 1/T, kept inside the bracket found so far.
+
+    Leaves K and ∂ln K/∂T as they are at the answer.
     """
     n = x.size
-    K, slope = scratch(n), scratch(n)
     T = T_guess if T_guess > 0.0 else _START
     low, high = 0.0, math.inf
     for _ in range(80):
         k_values(fluid, T, P, x, K, slope)
-        total = rise = 0.0
-        for i in range(n):
-            total += K[i] * x[i]
-            rise += K[i] * x[i] * slope[i]
+        total, rise = vapor_sums(K, slope, x)
         step = math.log(total) * total / (rise * T)  # the relative change in 1/T
         if abs(step) < _LAST_STEP and rise > 0.0:
             if rise * T < _LEAST_RISE:
@@ -70,10 +82,7 @@ def bubble_pressure(fluid: Floats, T: float, x: Floats, y: Floats) -> float:
     P, gain, step, previous = 101325.0, 1.0, 0.0, 0.0
     for _ in range(80):
         k_values(fluid, T, P, x, K, slope)
-        total = rise = 0.0
-        for i in range(n):
-            total += K[i] * x[i]
-            rise += K[i] * x[i] * slope[i]
+        total, rise = vapor_sums(K, slope, x)
         miss = math.log(total)
         if abs(miss) < 1e-11:
             for i in range(n):
@@ -94,22 +103,30 @@ def flash(fluid: Floats, P: float, z: Floats, vapor_fraction: float, T_guess: fl
         u[i] = 0.0
     T = T_guess if T_guess > 0.0 else bubble_point(fluid, P, z, 0.0, y)
     T = T if T > 0.0 else _START  # a feed with a gas may have a dew point and no bubble point
-    return flash_from(fluid, P, z, vapor_fraction, T, u, False, x, y)
+    return _flash_from(fluid, P, z, vapor_fraction, T, u, scratch(z.size), False, x, y)
 
 
 @leaf
-def flash_from(
-    fluid: Floats, P: float, z: Floats, beta: float, T: float, u: Floats, near: bool, x: Floats, y: Floats
+def _flash_from(
+    fluid: Floats,
+    P: float,
+    z: Floats,
+    beta: float,
+    T: float,
+    u: Floats,
+    slope: Floats,
+    near: bool,
+    x: Floats,
+    y: Floats,
 ) -> float:
-    """A flash from guesses of T and of u = ln(x/z). `u` is left solved, to be `near` for a similar feed.
+    """A flash from guesses of T and of u = ln(x/z). It leaves `u` solved, and ∂ln K/∂T in `slope`.
 
     Newton's method in u and 1/T, on u_i + ln(1 − β + β·K_i) = 0 and ln Σ K·x = 0. Unless the guess is near,
     the first steps leave out ∂K/∂x, which makes them successive substitution; so do the late ones, at half
     length, if Newton's method has not settled. From a near guess, only T and `u` are brought to the end.
     """
     n = z.size
-    K, slope = scratch(n), scratch(n)
-    dn, system = scratch((n, n)), scratch((n + 1, n + 2))
+    K, dn, system = scratch(n), scratch((n, n)), scratch((n + 1, n + 2))
     size = 1.0
     for iteration in range(2 if near else 0, 10 if near else 600):
         total = 0.0
@@ -119,10 +136,7 @@ def flash_from(
         for i in range(n):
             x[i] /= total
         k_jacobian(fluid, T, P, x, K, slope, dn)
-        total = rise = 0.0
-        for i in range(n):
-            total += K[i] * x[i]
-            rise += K[i] * x[i] * slope[i]
+        total, rise = vapor_sums(K, slope, x)
         for i in range(n):
             y[i] = K[i] * x[i] / total
         if size < _LAST_STEP:
@@ -160,12 +174,50 @@ def dew_point(fluid: Floats, P: float, y: Floats, T_guess: float, x: Floats) -> 
     return flash(fluid, P, y, 1.0, T_guess, x, scratch(y.size))
 
 
+@leaf
+def next_dew_temperature(fluid: Floats, P: float, z: Floats, T: float, u: Floats, slope: Floats) -> float:
+    """The dew point of `z`, from T, u = −ln K and ∂ln K/∂T at that of another vapour; these two are brought along.
+
+    The first step, on ln Σ z/K = 0, is taken on the old K values, which spares a call of the model.
+    """
+    x, y = scratch(z.size), scratch(z.size)
+    if T > 0.0:
+        total = fall = 0.0
+        for i in range(z.size):
+            liquid = z[i] * math.exp(u[i])
+            total, fall = total + liquid, fall + liquid * slope[i]
+        step = min(max(math.log(total) * total / (fall * T), -0.1), 0.1)
+        for i in range(z.size):
+            u[i] -= slope[i] * T * step
+        T = _flash_from(fluid, P, z, 1.0, T / (1.0 - step), u, slope, True, x, y)
+    if not T > 0.0:
+        T = dew_point(fluid, P, z, 0.0, x)
+        k_values(fluid, T, P, x, u, slope)
+        for i in range(z.size):
+            u[i] = -math.log(u[i] + 1e-300)
+    return T
+
+
+@leaf
+def _boil_rows(fluid: Floats, P: float, X: Floats, period: int, T: Floats, Y: Floats) -> None:
+    K, slope = scratch(X.shape[1]), scratch(X.shape[1])
+    for first in range(period):
+        guess = 0.0
+        for k in range(first, T.size, period):
+            if guess > 0.0:
+                total, rise = vapor_sums(K, slope, X[k])
+                guess /= 1.0 + min(max(math.log(total) * total / (rise * guess), -0.1), 0.1)
+            T[k] = guess = _boil(fluid, P, X[k], guess, Y[k], K, slope)
+
+
 @kernel
 def bubble_points(fluid: Floats, P: float, X: Floats, period: int = 1) -> tuple[Floats, Floats]:
-    """Temperatures and vapours of the liquids in the rows of `X`. Each starts from the row `period` before it."""
+    """Temperatures and vapours of the liquids in the rows of `X`.
+
+    Each takes its first step on the K values of the row `period` before it, which spares a call of the model.
+    """
     T, Y = np.empty(X.shape[0]), np.empty(X.shape)
-    for k in range(T.size):
-        T[k] = bubble_point(fluid, P, X[k], T[k - period] if k >= period else 0.0, Y[k])
+    _boil_rows(fluid, P, X, period, T, Y)
     return T, Y
 
 

@@ -14,40 +14,10 @@ from seqopt.columns.rigorous.judge import judge
 from seqopt.columns.rigorous.mesh import NO_CONDENSER, TOTAL, Cascade, Phases, find_phases, find_residuals
 from seqopt.columns.rigorous.newton import TOLERANCE, find_misses
 from seqopt.columns.rigorous.outputs import find_outputs
-from seqopt.columns.rigorous.stripping import component_flows, set_fractions
+from seqopt.columns.rigorous.stripping import component_flows, correct_split, set_fractions
 from seqopt.jit import Floats, kernel, leaf
 from seqopt.thermo.equilibrium import bubble_point
 from seqopt.thermo.fluid import LIQUID, VAPOR
-
-
-@leaf
-def _log_theta(d: Floats, b: Floats, D: float, B: float) -> float:
-    """ln θ such that, with every b/d multiplied by θ, the two products are in the ratio D to B."""
-    log_theta = 0.0
-    for _ in range(60):
-        theta, excess, slope, total = math.exp(log_theta), 0.0, 0.0, 0.0
-        for i in range(d.size):
-            both = d[i] + b[i]
-            if both > 0.0:
-                up, down = d[i] / (d[i] + theta * b[i]), theta * b[i] / (d[i] + theta * b[i])
-                excess += both * (up * B - down * D) / (D + B)
-                slope, total = slope + both * up * down, total + both
-        if abs(excess) < 1e-14 * total:  # in a sharp split, θ would follow the rounding error
-            break
-        log_theta += min(max(excess / (slope + 1e-300), -2.0), 2.0)
-    return log_theta
-
-
-@leaf
-def _correct_split(flows: Floats, D: float, B: float, work: Floats) -> None:
-    """Scale each component's profile so that the products have the flows that the targets ask for."""
-    d, b = flows[0, VAPOR], flows[flows.shape[0] - 1, LIQUID]
-    theta = math.exp(_log_theta(d, b, D, B))
-    for i in range(d.size):
-        work[i] = (d[i] + b[i]) / (d[i] + theta * b[i]) if d[i] + b[i] > 0.0 else 1.0
-    for j in range(flows.shape[0]):
-        for i in range(d.size):
-            flows[j, LIQUID, i] *= work[i]
 
 
 @leaf
@@ -111,7 +81,7 @@ def _sweep(
         state[j, t + 1], state[j, t + 2] = math.exp(logs[j, n]), math.exp(logs[j, n + 1])
     flows = component_flows(cascade, K, state, inertia)
     if inertia == 0.0:
-        _correct_split(flows, state[0, t + 2], state[blocks - 1, t + 1], y)
+        correct_split(flows, state[0, t + 2], state[blocks - 1, t + 1], y)
     for j in range(blocks - 1, -1, -1):
         set_fractions(flows[j, LIQUID], state[j])
         state[j, t] = bubble_point(fluid, cascade.P[j], state[j, :n], state[j, t], y)

@@ -23,7 +23,7 @@ import numpy as np
 from seqopt.columns.rigorous.mesh import new_phases
 from seqopt.columns.rigorous.newton import LEAP
 from seqopt.columns.rigorous.problem import Problem, Solution, cascade_of, target_rows
-from seqopt.columns.rigorous.start import flat_start, shortened, stretched
+from seqopt.columns.rigorous.start import flat_start, shortened, stretched, swept
 from seqopt.errors import Infeasible, InvalidInput, NotConverged
 from seqopt.jit import Floats
 
@@ -68,7 +68,8 @@ def solve_flat(fluid: Floats, problem: Problem, solver: str) -> Solution:
     if math.isnan(least_flow):
         raise Infeasible(f"its feed has no bubble point at {problem.pressure / 1e5:.4g} bar. Lower the pressure.")
     if problem.simple and solver in ("auto", "newton"):
-        solution = _attempt(fluid, problem, "newton", LEAP, start.copy(), arrays)
+        state = swept(fluid, cascade, start) if problem.efficiency == 1.0 else start.copy()
+        solution = _attempt(fluid, problem, "newton", LEAP, state, arrays)
         if solution.residual <= ACCEPTED:
             return solution
     failures: list[Solution] = []

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from seqopt.columns.rigorous.mesh import (
@@ -15,9 +17,12 @@ from seqopt.columns.rigorous.mesh import (
     Cascade,
 )
 from seqopt.columns.rigorous.problem import Problem, Solution
-from seqopt.jit import Floats, kernel
-from seqopt.thermo.equilibrium import bubble_point
-from seqopt.thermo.fluid import LIQUID, VAPOR, enthalpy
+from seqopt.columns.rigorous.stripping import component_flows, correct_split, set_fractions
+from seqopt.jit import Floats, kernel, leaf
+from seqopt.thermo.equilibrium import bubble_point, vapor_sums
+from seqopt.thermo.fluid import LIQUID, VAPOR, enthalpy, k_values, scratch
+
+_SWEEPS = 3
 
 
 @kernel
@@ -88,6 +93,41 @@ def flat_start(fluid: Floats, cascade: Cascade, targets: Floats, state: Floats) 
         V += boiled[j] - cascade.draw[j, VAPOR]
         least, state[j, t + 2] = min(least, V), max(V, floor)
     return least / F + 0.0 * (T + warming)
+
+
+@leaf
+def _toward_bubble_points(fluid: Floats, P: Floats, state: Floats, K: Floats) -> None:
+    """One Newton step in each block's T. Fills K, scaled so that Σ K·x = 1."""
+    n = K.shape[1]
+    slope = scratch(n)
+    for j in range(P.size):
+        T = state[j, -3]
+        k_values(fluid, T, P[j], state[j, :n], K[j], slope)
+        total, rise = vapor_sums(K[j], slope, state[j, :n])
+        state[j, -3] = T / (1.0 + min(max(math.log(total) * total / (rise * T), -0.1), 0.1))
+        for i in range(n):
+            K[j, i] /= total
+
+
+@leaf
+def _set_liquids(flows: Floats, state: Floats) -> None:
+    correct_split(flows, state[0, -1], state[-1, -2], scratch(flows.shape[2]))
+    for j in range(state.shape[0]):
+        set_fractions(flows[j, LIQUID], state[j])
+
+
+@kernel
+def swept(fluid: Floats, cascade: Cascade, flat: Floats) -> Floats:
+    """A flat state of ideal stages after a few sweeps of the bubble-point method, with its flows kept.
+
+    A sweep costs a third of a Newton step, and these few spare most of the steps.
+    """
+    state, K = flat.copy(), np.empty((flat.shape[0], flat.shape[1] - 3))
+    _toward_bubble_points(fluid, cascade.P, state, K)
+    for _ in range(_SWEEPS):
+        _set_liquids(component_flows(cascade, K, state, 0.0), state)
+        _toward_bubble_points(fluid, cascade.P, state, K)
+    return state
 
 
 def stretched(near: Solution, problem: Problem) -> Floats:

@@ -9,6 +9,8 @@ The elimination is arranged to subtract no two flows, so that a trace is as exac
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from seqopt.columns.rigorous.mesh import TOTAL, Cascade
@@ -59,3 +61,33 @@ def set_fractions(flows: Floats, fractions: Floats) -> float:
     for i in range(flows.size):
         fractions[i] = max(flows[i] / total, _FLOOR) if flows[i] > 0.0 else 0.0
     return total
+
+
+@leaf
+def _log_theta(d: Floats, b: Floats, D: float, B: float) -> float:
+    """ln θ such that, with every b/d multiplied by θ, the two products are in the ratio D to B."""
+    log_theta = 0.0
+    for _ in range(60):
+        theta, excess, slope, total = math.exp(log_theta), 0.0, 0.0, 0.0
+        for i in range(d.size):
+            both = d[i] + b[i]
+            if both > 0.0:
+                up, down = d[i] / (d[i] + theta * b[i]), theta * b[i] / (d[i] + theta * b[i])
+                excess += both * (up * B - down * D) / (D + B)
+                slope, total = slope + both * up * down, total + both
+        if abs(excess) < 1e-14 * total:  # in a sharp split, θ would follow the rounding error
+            break
+        log_theta += min(max(excess / (slope + 1e-300), -2.0), 2.0)
+    return log_theta
+
+
+@leaf
+def correct_split(flows: Floats, D: float, B: float, work: Floats) -> None:
+    """Holland's θ: scale each component's profile so that the products have the flows that the targets ask for."""
+    d, b = flows[0, VAPOR], flows[flows.shape[0] - 1, LIQUID]
+    theta = math.exp(_log_theta(d, b, D, B))
+    for i in range(d.size):
+        work[i] = (d[i] + b[i]) / (d[i] + theta * b[i]) if d[i] + b[i] > 0.0 else 1.0
+    for j in range(flows.shape[0]):
+        for i in range(d.size):
+            flows[j, LIQUID, i] *= work[i]
