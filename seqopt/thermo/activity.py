@@ -10,6 +10,7 @@ import numpy as np
 
 from seqopt.jit import Floats
 from seqopt.thermo.cache import library_folder
+from seqopt.thermo.models.local import size_row
 from seqopt.thermo.models.registry import PhaseModel
 from seqopt.thermo.pure import Pure
 
@@ -24,9 +25,10 @@ def activity_model(model: str, pures: Sequence[Pure], pairs: Floats) -> PhaseMod
     """ideal, nrtl, wilson or uniquac, from pairs[i, j] = (a, b, c, d, e, f)."""
     parts = [_vapor_pressures(pures)]
     if model == "uniquac":
-        parts.append(np.array([(pure.uniquac_r, pure.uniquac_r, pure.uniquac_q) for pure in pures]).ravel())
+        parts.append(np.array([size_row(pure.uniquac_r, pure.uniquac_r, pure.uniquac_q) for pure in pures]).ravel())
         pairs = pairs.transpose(1, 0, 2)
-    return PhaseModel(len(pures), model, np.concatenate([*parts, pairs.ravel()]))
+    by_letter = pairs.T if model == "nrtl" else pairs.transpose(2, 0, 1)
+    return PhaseModel(len(pures), model, np.concatenate([*parts, by_letter.ravel()]))
 
 
 def binary_model(model: str, pures: Sequence[Pure], coefficients: Floats) -> PhaseModel:
@@ -67,10 +69,10 @@ def unifac_model(pures: Sequence[Pure], original: bool = False) -> PhaseModel:
         r = math.fsum(count * R for _, count, R, _ in _groups(pure, original))
         for main, count, _, Q in _groups(pure, original):
             areas[i, groups.index(int(main))] += count * Q
-        sizes += [r if original else r**0.75, r, areas[i].sum()]
-    pairs = np.zeros((len(groups), len(groups), len(LETTERS)))
+        sizes += size_row(r if original else r**0.75, r, areas[i].sum())
+    pairs = np.zeros((len(LETTERS), len(groups), len(groups)))
     for k, m in np.argwhere(~np.eye(len(groups), dtype=bool)):
         a, b, c = _group_pairs(original)[groups[k], groups[m]]
-        pairs[m, k, :4] = -b, -a, 0.0, -c
+        pairs[:4, m, k] = -b, -a, 0.0, -c
     parameters = np.concatenate([_vapor_pressures(pures), sizes, [len(groups)], areas.ravel(), pairs.ravel()])
     return PhaseModel(len(pures), "unifac", parameters)

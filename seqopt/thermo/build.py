@@ -73,7 +73,7 @@ def _build(components: tuple[ComponentSpec, ...], spec: ThermoSpec, model: str, 
             phases = polynomial_model(components)
         else:
             pures = with_volatilities(pures, [dict(spec.alpha)[p.name] for p in pures]) if label else pures
-            phases = activity_model("ideal", pures, np.zeros(0))
+            phases = activity_model("ideal", pures, np.zeros((0, 0, 0)))
     if phases.enthalpy is None and model not in CUBIC and all(pure.heat for pure in pures):
         phases = replace(phases, enthalpy="ideal-mixing", enthalpy_parameters=np.array([p.heat for p in pures]))
     has_enthalpy = phases.enthalpy is not None

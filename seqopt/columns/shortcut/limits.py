@@ -213,6 +213,7 @@ def find_limits(
     corners: Ints,
     inverses: Floats,
     order: Ints,
+    plain: bool,
     relations: Ints,
     x: Floats,
     y: Floats,
@@ -225,8 +226,8 @@ def find_limits(
 ) -> None:
     """Fill `figures` and `choices`, (m, 8) and zero on entry, from the equilibria `x` and `y`, (m, 3, n).
 
-    `shares` is D/F. `light` and `heavy` are key points, or negative to have them chosen. MIN_STAGES stays
-    zero where no lighter point rises against a heavier one.
+    If `plain`, the points are the components. `shares` is D/F. `light` and `heavy` are key points, or negative to
+    have them chosen. MIN_STAGES stays zero where no lighter point rises against a heavier one.
     """
     points, n = vertices.shape
     s, K, table = np.empty((3, points)), np.empty((3, points)), np.empty((points, WIDTH))
@@ -236,6 +237,10 @@ def find_limits(
     for m in range(shares.size):
         found, chosen, share = figures[m], choices[m], shares[m]
         for end in range(3):
+            if plain:
+                for i in range(n):
+                    s[end, i], K[end, i] = x[m, end, i], y[m, end, i] / x[m, end, i]
+                continue
             hint = transform(vertices, corners, inverses, order, x[m, end], s[end], work, hint)
             transform(vertices, corners, inverses, order, y[m, end], s_vapor, work, hint)
             point_k_values(vertices, x[m, end], y[m, end], s[end], s_vapor, K[end])

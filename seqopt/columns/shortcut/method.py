@@ -85,6 +85,7 @@ def _find(
         t.corners,
         t.inverses,
         t.order,
+        basis.map is None,
         basis.relations,
         streams,
         y,

@@ -16,17 +16,25 @@ from seqopt.thermo.fluid import stack
 from seqopt.thermo.models.exponentials import SPARE, exponentiate
 from seqopt.thermo.models.raoult import WIDTH, Pointer, apply_raoult
 
+_U, _R, _Q, _LN_U, _LN_SHAPE, SIZES = range(6)
+
+
+def size_row(u: float, r: float, q: float) -> tuple[float, ...]:
+    """One component's sizes, for the combinatorial part."""
+    return u, r, q, math.log(u), math.log(r / q)
+
 
 @leaf
 def _interactions(p: Pointer, start: int, n: int, T: float, ln_T: float, L: Pointer, dL: Pointer) -> None:
-    """Λ and ∂Λ/∂T, from (a, b, c, d, e, unused) for each (i, j)."""
-    per_T = 1.0 / T
-    for m in range(n * n):
-        at = start + 6 * m
-        L[m] = p[at] + (p[at + 1] + p[at + 4] * per_T) * per_T + p[at + 2] * ln_T + p[at + 3] * T
-        dL[m] = p[at + 3] + per_T * (p[at + 2] - per_T * (p[at + 1] + 2.0 * p[at + 4] * per_T))
-    exponentiate(L, n * n)
-    for m in range(n * n):
+    """Λ and ∂Λ/∂T, from the matrices a, b, c, d and e."""
+    per_T, size = 1.0 / T, n * n
+    for m in range(size):
+        at = start + m
+        a, b, c, d, e = p[at], p[at + size], p[at + 2 * size], p[at + 3 * size], p[at + 4 * size]
+        L[m] = a + (b + e * per_T) * per_T + c * ln_T + d * T
+        dL[m] = d + per_T * (c - per_T * (b + 2.0 * e * per_T))
+    exponentiate(L, size)
+    for m in range(size):
         dL[m] *= L[m]
 
 
@@ -57,26 +65,35 @@ def _local_sum(n: int, w: Pointer, L: Pointer, dL: Pointer, W: Pointer, dT: Poin
 
 
 @leaf
+def _mean(p: Pointer, start: int, n: int, x: Pointer) -> float:
+    """The molar mean of one of the sizes."""
+    total = 0.0
+    for i in range(n):
+        total += x[i] * p[start + SIZES * i]
+    return total
+
+
+@leaf
 def _add_sizes(p: Pointer, start: int, n: int, x: Pointer, K: Pointer, dn: Pointer, with_dn: int) -> None:
     """Add the combinatorial part, 1 − U + ln U − 5q·(1 − V/F + ln V/F), to ln γ and its slopes.
 
-    U, V and F are u, r and q over their molar means, from (u, r, q) for each component. UNIQUAC has u = r;
-    Dortmund UNIFAC has u = r^¾.
+    U, V and F are u, r and q over their molar means. UNIQUAC has u = r; Dortmund UNIFAC has u = r^¾.
     """
-    mean_u = mean_r = mean_q = 0.0
+    per_u, per_r, per_q = (
+        1.0 / _mean(p, start + _U, n, x),
+        1.0 / _mean(p, start + _R, n, x),
+        1.0 / _mean(p, start + _Q, n, x),
+    )
+    shape = per_r / per_q
+    ln_per_u, ln_shape = math.log(per_u), math.log(shape)
     for i in range(n):
-        mean_u += x[i] * p[start + 3 * i]
-        mean_r += x[i] * p[start + 3 * i + 1]
-        mean_q += x[i] * p[start + 3 * i + 2]
-    for i in range(n):
-        at = start + 3 * i
-        U, q = p[at] / mean_u, p[at + 2]
-        ratio = p[at + 1] * mean_q / (mean_r * q)
-        K[i] += 1.0 - U + math.log(U) - 5.0 * q * (1.0 - ratio + math.log(ratio))
+        at = start + SIZES * i
+        U, q = p[at + _U] * per_u, p[at + _Q]
+        lag = 5.0 * (q - p[at + _R] * shape)  # 5q·(1 − V/F)
+        K[i] += 1.0 - U + p[at + _LN_U] + ln_per_u - lag - 5.0 * q * (p[at + _LN_SHAPE] + ln_shape)
         for j in range(n * with_dn):
-            at = start + 3 * j
-            dn[i * n + j] += (1.0 - U) * (1.0 - p[at] / mean_u)
-            dn[i * n + j] -= 5.0 * q * (1.0 - ratio) * (p[at + 2] / mean_q - p[at + 1] / mean_r)
+            at = start + SIZES * j
+            dn[i * n + j] += (1.0 - U) * (1.0 - p[at + _U] * per_u) - lag * (p[at + _Q] * per_q - p[at + _R] * per_r)
 
 
 def wilson(
@@ -94,21 +111,35 @@ def uniquac(
 ) -> None:
     """Parameters: vapour pressures, sizes, then τ transposed."""
     L, dL, theta, ln_T = stack(n * n + SPARE), stack(n * n), stack(n), math.log(T)
-    sizes, area = n * WIDTH, 0.0
+    sizes = n * WIDTH
+    area = _mean(p, sizes + _Q, n, x)
     for i in range(n):
-        area += x[i] * p[sizes + 3 * i + 2]
-    for i in range(n):
-        theta[i] = x[i] * p[sizes + 3 * i + 2] / area
-    _interactions(p, sizes + 3 * n, n, T, ln_T, L, dL)
+        theta[i] = x[i] * p[sizes + SIZES * i + _Q] / area
+    _interactions(p, sizes + SIZES * n, n, T, ln_T, L, dL)
     _local_sum(n, theta, L, dL, K, dT, dn, with_dn)
     for i in range(n):
-        q = p[sizes + 3 * i + 2]
+        q = p[sizes + SIZES * i + _Q]
         K[i] *= q
         dT[i] *= q
         for j in range(n * with_dn):
-            dn[i * n + j] *= q * p[sizes + 3 * j + 2] / area
+            dn[i * n + j] *= q * p[sizes + SIZES * j + _Q] / area
     _add_sizes(p, sizes, n, x, K, dn, with_dn)
     apply_raoult(p, n, T, ln_T, P, K, dT)
+
+
+@leaf
+def _pure_residual(p: Pointer, start: int, g: int, q: float, L: Pointer, dL: Pointer) -> tuple[float, float]:
+    """Σ_k A_k·W_k in one pure component, which comes to −Σ_k A_k·ln S_k, and its slope by T."""
+    total = slope = 0.0
+    for k in range(g):
+        if 0.0 < p[start + k] < q:  # a molecule of one main group has S = 1
+            S = dS = 0.0
+            for m in range(g):
+                S += p[start + m] * L[k * g + m]
+                dS += p[start + m] * dL[k * g + m]
+            total -= p[start + k] * math.log(S / q)
+            slope -= p[start + k] * dS / S
+    return total, slope
 
 
 def unifac(
@@ -120,30 +151,33 @@ def unifac(
     matters: the residual part is Σ_k A_ik·(W_k in the mixture − W_k in pure i).
     """
     sizes, ln_T = n * WIDTH, math.log(T)
-    g, areas = int(p[sizes + 3 * n]), sizes + 3 * n + 1
+    g, areas = int(p[sizes + SIZES * n]), sizes + SIZES * n + 1
     L, dL, dW_dn, theta = stack(g * g + SPARE), stack(g * g), stack(g * g), stack(g)
-    W, dW, pure, dpure = stack(g), stack(g), stack(g), stack(g)
+    W, dW, row = stack(g), stack(g), stack(g)
     _interactions(p, areas + n * g, g, T, ln_T, L, dL)
-    area = 0.0
-    for i in range(n):
-        area += x[i] * p[sizes + 3 * i + 2]
+    per_area = 1.0 / _mean(p, sizes + _Q, n, x)
     for k in range(g):
-        theta[k] = 0.0
+        area = 0.0
         for i in range(n):
-            theta[k] += x[i] * p[areas + i * g + k] / area
+            area += x[i] * p[areas + i * g + k]
+        theta[k] = area * per_area
     _local_sum(g, theta, L, dL, W, dW, dW_dn, with_dn)
     for i in range(n):
+        own = areas + i * g
+        pure, pure_slope = _pure_residual(p, own, g, p[sizes + SIZES * i + _Q], L, dL)
+        mixed = mixed_slope = 0.0
         for k in range(g):
-            theta[k] = p[areas + i * g + k] / p[sizes + 3 * i + 2]
-        _local_sum(g, theta, L, dL, pure, dpure, dW_dn, 0)
-        K[i] = dT[i] = 0.0
-        for k in range(g):
-            K[i] += p[areas + i * g + k] * (W[k] - pure[k])
-            dT[i] += p[areas + i * g + k] * (dW[k] - dpure[k])
+            mixed += p[own + k] * W[k]
+            mixed_slope += p[own + k] * dW[k]
+        K[i], dT[i] = mixed - pure, mixed_slope - pure_slope
+        for k in range(g * with_dn):  # ∂ln γ/∂n = A·∂W/∂n·Aᵀ / Σ x·q
+            row[k] = 0.0
+            for m in range(g):
+                row[k] += p[own + m] * dW_dn[k * g + m]
         for j in range(n * with_dn):
             total = 0.0
-            for m in range(g * g):
-                total += p[areas + i * g + m // g] * dW_dn[m] * p[areas + j * g + m % g]
-            dn[i * n + j] = total / area
+            for k in range(g):
+                total += row[k] * p[areas + j * g + k]
+            dn[i * n + j] = total * per_area
     _add_sizes(p, sizes, n, x, K, dn, with_dn)
     apply_raoult(p, n, T, ln_T, P, K, dT)

@@ -4,7 +4,7 @@
     S_j = Σ_k x_k G_kj      r_j = Σ_k x_k G_kj τ_kj / S_j      E_ij = G_ij (τ_ij − r_j) / S_j
     ln γ_i = r_i + Σ_j x_j E_ij
 
-After the vapour pressures come (a, b, c, d, e, f) for each (i, j).
+After the vapour pressures come the matrices a, b, c, d, e and f, each by columns.
 """
 
 from __future__ import annotations
@@ -22,17 +22,17 @@ def nrtl(
     per_T, ln_T = 1.0 / T, math.log(T)
     # Stored by columns: entry j·n + i is (i, j). A leading d marks ∂/∂T.
     G, E, dtau, dlnG = stack(n * n + SPARE), stack(n * n), stack(n * n), stack(n * n)
+    size = n * n
+    for m in range(size):
+        at = n * WIDTH + m
+        a, b, c, d, e, f = p[at], p[at + size], p[at + 2 * size], p[at + 3 * size], p[at + 4 * size], p[at + 5 * size]
+        tau, alpha = a + b * per_T + e * ln_T + f * T, c + d * (T - 273.15)
+        dtau[m] = (e - b * per_T) * per_T + f
+        dlnG[m] = -alpha * dtau[m] - d * tau
+        E[m], G[m] = tau, -alpha * tau
+    exponentiate(G, size)
     for j in range(n):
         K[j] = dT[j] = 0.0
-        for i in range(n):
-            at, m = n * WIDTH + 6 * (i * n + j), j * n + i
-            tau = p[at] + p[at + 1] * per_T + p[at + 4] * ln_T + p[at + 5] * T
-            alpha = p[at + 2] + p[at + 3] * (T - 273.15)
-            dtau[m] = (p[at + 4] - p[at + 1] * per_T) * per_T + p[at + 5]
-            dlnG[m] = -alpha * dtau[m] - p[at + 3] * tau
-            E[m] = tau
-            G[m] = -alpha * tau
-    exponentiate(G, n * n)
     for j in range(n):
         S = dS = r = dr = 0.0
         for i in range(n):
