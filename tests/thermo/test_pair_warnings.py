@@ -1,0 +1,22 @@
+"""Pair data that deserve doubt are named."""
+
+import seqopt
+from tests.support import codes, one_column, refusal
+
+AUTO = {"model": "auto"}
+
+
+def test_doubtful_pairs_are_named():
+    assert "two-liquid-phases" in codes(seqopt.map_mixture({"components": ["toluene", "MEG"]}).to_dict())
+    case = one_column({"chloroform": 50, "MEK": 50}, {"chloroform": 0.99}, {"MEK": 0.99}, thermo=AUTO)
+    assert any("may hide an azeotrope" in notice.message for notice in seqopt.evaluate(case).warnings)
+
+
+def test_a_measured_azeotrope_without_its_pressure_is_said_to_be_at_one_atmosphere():
+    def case(**point):
+        pairs = [{"components": ["THF", "water"], "azeotrope": {"x": 0.64, **point}}]
+        return {"components": ["THF", "water"], "pressure": "8 bar", "thermo": {"model": "nrtl", "pairs": pairs}}
+
+    assert "at 1.013 bar" in refusal(seqopt.map_mixture, case(T="136 degC"))
+    assert "azeotrope-extrapolated" in codes(seqopt.map_mixture(case()).to_dict())
+    assert "azeotrope-extrapolated" not in codes(seqopt.map_mixture(case(T="136 degC", P="8 bar")).to_dict())
