@@ -8,7 +8,7 @@ import re
 import warnings
 import zipfile
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from seqopt.case import limits, syntax
 from seqopt.errors import InvalidInput
@@ -23,7 +23,7 @@ _SURE_DECIMAL = {
 
 class Sheet(NamedTuple):
     rows: list[tuple[int, list[str]]]  # each with its line; none is empty
-    decimal: str | None
+    decimal: str | None  # the decimal mark, if the file shows it; "?" if a point may well group thousands
 
 
 def read_sheet(path: Path, sheet: str | None) -> Sheet:
@@ -46,8 +46,7 @@ def _text(content: bytes, path: Path) -> Sheet:
     delimiter = declared[1] if declared else next(common, None)
     if delimiter is None:
         lines, delimiter = [re.sub(r" {2,}", "\t", line.strip()) for line in lines], "\t"
-    if sum(line.count(delimiter) + 1 for line in lines) > limits.TABLE_CELLS:
-        raise InvalidInput(f"{path}: the table is larger than the limit of {limits.TABLE_CELLS} cells.")
+    _check_size(sum(line.count(delimiter) + 1 for line in lines), path)
     reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     try:
         rows = [(reader.line_num, cells) for cells in reader]
@@ -80,20 +79,22 @@ def _workbook(content: bytes, path: Path, sheet: str | None) -> Sheet:
     return Sheet(next(iter(filled.values()), []), None)
 
 
-def _rows(page: object, path: Path) -> list[tuple[int, list[str]]]:
+def _rows(page: Any, path: Path) -> list[tuple[int, list[str]]]:
     rows, count = [], 0
-    for line, cells in enumerate(page.iter_rows(), 1):  # type: ignore[attr-defined]
+    for line, cells in enumerate(page.iter_rows(), 1):
         count += len(cells) or 1
-        if count > limits.TABLE_CELLS:
-            raise InvalidInput(f"{path}: the table is larger than the limit of {limits.TABLE_CELLS} cells.")
-        shown = [
-            f"{100.0 * cell.value:.15g}%"
-            if isinstance(cell.value, int | float) and "%" in cell.number_format
-            else str(cell.value)
-            for cell in cells
-        ]
+        _check_size(count, path)
         if any(cell.value is not None for cell in cells):
-            rows.append(
-                (line, [text if cell.value is not None else "" for text, cell in zip(shown, cells, strict=True)])
-            )
+            rows.append((line, [_shown(cell) for cell in cells]))
     return rows
+
+
+def _shown(cell: Any) -> str:
+    if isinstance(cell.value, int | float) and "%" in cell.number_format:
+        return f"{100.0 * cell.value:.15g}%"
+    return "" if cell.value is None else str(cell.value)
+
+
+def _check_size(cells: int, path: Path) -> None:
+    if cells > limits.TABLE_CELLS:
+        raise InvalidInput(f"{path}: the table is larger than the limit of {limits.TABLE_CELLS} cells.")

@@ -33,15 +33,16 @@ def read_feed_table(path: Path, sheet: str | None) -> tuple[str, Node]:
     entries = _entries(found, str(path)) or _entries(_turned(found), str(path))
     if not entries:
         raise InvalidInput(f"{path}: no table of components was found. {_EXAMPLE}")
-    parts = [entry for entry in entries if not _TOTALS.fullmatch(entry.name.casefold())]
-    for total in (entry for entry in entries if entry not in parts):
-        summed = sum(entry.number for entry in parts)
-        if all(entry.unit == total.unit for entry in parts) and abs(summed - total.number) > 0.01 * total.number:
+    parts = [entry for entry in entries if not _is_total(entry.name)]
+    summed, part_units = sum(entry.number for entry in parts), {entry.unit for entry in parts}
+    for total in (entry for entry in entries if _is_total(entry.name)):
+        if part_units <= {total.unit} and abs(summed - total.number) > 0.01 * total.number:
             raise _error(path, total.line, f"the total is {total.number:g}, but the components add up to {summed:g}.")
-    values = LocatedMapping()
+    values, seen = LocatedMapping(), set[str]()
     for entry in parts:
-        if entry.name.casefold() in map(str.casefold, values):
+        if entry.name.casefold() in seen:
             raise _error(path, entry.line, f"{entry.name} is listed twice.")
+        seen.add(entry.name.casefold())
         values[entry.name], values.lines[entry.name] = f"{entry.number!r} {entry.unit}".strip(), entry.line
     by_flow = any(_is_flow(entry.unit) for entry in parts)
     return "flows" if by_flow else "composition", Node(values, file=str(path))
@@ -49,6 +50,10 @@ def read_feed_table(path: Path, sheet: str | None) -> tuple[str, Node]:
 
 def _error(path: object, line: int, message: str) -> InvalidInput:
     return Node(None, line=line, file=str(path)).error(message)
+
+
+def _is_total(name: str) -> bool:
+    return _TOTALS.fullmatch(name.casefold()) is not None
 
 
 def _is_flow(unit: str) -> bool:
@@ -71,60 +76,80 @@ def _unit_of(heading: str) -> str | None:
 def _turned(sheet: Sheet) -> Sheet:
     """A table that runs across: its last rows of equal length, as columns."""
     widths = [max(at for at, cell in enumerate(cells) if cell) + 1 for _, cells in sheet.rows]
-    rows = [row for row, width in zip(sheet.rows, widths, strict=True) if width == max(widths)]
-    turned = zip(*(cells[: max(widths)] for _, cells in rows), strict=True)
+    widest = max(widths, default=0)
+    rows = [row for row, width in zip(sheet.rows, widths, strict=True) if width == widest]
+    turned = zip(*(cells[:widest] for _, cells in rows), strict=True)
     return sheet._replace(rows=[(rows[-1][0], list(cells)) for cells in turned if any(cells)])
 
 
 def _entries(sheet: Sheet, file: str) -> list[Entry]:
     head = next((k for k, (_, cells) in enumerate(sheet.rows) if _is_header(cells)), None)
-    if head is None:  # then each value must carry its own unit
-        body = [(line, [cell for cell in cells if cell]) for line, cells in sheet.rows]
-        pairs = [(line, cells) for line, cells in body if len(cells) == 2 and re.match(r"[\d.,]+ ?[a-zA-Z%]", cells[1])]
-        return [
-            _entry(sheet, file, line, cells[0], cells[1], "") for line, cells in pairs if pairs == body[-len(pairs) :]
-        ]
-    (line, header), body = sheet.rows[head], sheet.rows[head + 1 :]
-    names = next(at for at, cell in enumerate(header) if _NAMES.fullmatch(fold(cell)))
+    return _without_header(sheet, file) if head is None else _under_header(sheet, file, head)
+
+
+def _without_header(sheet: Sheet, file: str) -> list[Entry]:
+    """The table must then end in rows of a name and a value that carries its own unit."""
+    body = [(line, [cell for cell in cells if cell]) for line, cells in sheet.rows]
+    pairs = [(line, cells) for line, cells in body if len(cells) == 2 and re.match(r"[\d.,]+ ?[a-zA-Z%]", cells[1])]
+    if pairs != body[-len(pairs) :]:
+        return []
+    return [_entry(sheet, file, line, name, value, "") for line, (name, value) in pairs]
+
+
+def _under_header(sheet: Sheet, file: str, head: int) -> list[Entry]:
+    (header_line, header), body = sheet.rows[head], sheet.rows[head + 1 :]
+    repeated_header = [cell.casefold() for cell in header]
+    name_column = next(at for at, cell in enumerate(header) if _NAMES.fullmatch(fold(cell)))
     unit_column = next((at for at, cell in enumerate(header) if fold(cell) in ("unit", "units")), None)
-    if (
-        body and not "".join(body[0][1][names : names + 1]) and not re.search(r"\d", "".join(body[0][1]))
-    ):  # a row of units
-        header = [
-            f"{cell} {unit}".strip() for cell, unit in zip(header, body.pop(0)[1] + [""] * len(header), strict=False)
-        ]
-    amounts = {at: unit for at, cell in enumerate(header) if (unit := _unit_of(cell)) is not None}
-    if not amounts:
-        raise _error(file, line, f"no column of {', '.join(filter(None, header))} is a flow or a fraction. {_EXAMPLE}")
-    values = min(amounts, key=lambda at: (not _is_flow(amounts[at]), not amounts[at]))
-    if rivals := [header[at] for at in amounts if at != values and amounts[at] == amounts[values]]:
-        raise _error(file, line, f"both '{header[values]}' and '{rivals[0]}' could be the feed. Keep one of them.")
+    if body and _is_row_of_units(body[0][1], name_column):
+        _, below = body.pop(0)
+        header = [f"{cell} {_cell(below, at)}".strip() for at, cell in enumerate(header)]
+    value_column, common_unit = _value_column(header, file, header_line)
     entries = []
     for line, cells in body:
         if any(cells[len(header) :]):
             raise _error(
                 file, line, "this row has more cells than the header. Put quotes round a name or number with a comma."
             )
-        name, value, unit = (
-            "".join(cells[at : at + 1]) if at is not None else "" for at in (names, values, unit_column)
-        )
-        note = sum(map(bool, cells)) == 1 and (len(name.split()) > 3 or re.search(r"^[#*]|:", name) or not name)
-        if [cell.casefold() for cell in cells] == [cell.casefold() for cell in sheet.rows[head][1]] or (
-            note and not value
-        ):
+        name, value, unit = (_cell(cells, at) for at in (name_column, value_column, unit_column))
+        if [cell.casefold() for cell in cells] == repeated_header:
             continue
-        if not value and _TOTALS.fullmatch(name.casefold()):
+        if not value and (_is_note(cells, name) or _is_total(name)):
             continue
-        if not (name and value):
-            raise _error(
-                file,
-                line,
-                f"{name} has no amount. Write 0 if there is none." if name else "this amount has no component.",
-            )
-        entries.append(_entry(sheet, file, line, name, value, unit or amounts[values]))
-    if entries and not any(entry.unit for entry in entries) and re.search("flow|rate", header[values], re.IGNORECASE):
-        raise _error(file, sheet.rows[head][0], f"'{header[values]}' needs its unit, as in `flow (kmol/h)`.")
+        if not name:
+            raise _error(file, line, "this amount has no component.")
+        if not value:
+            raise _error(file, line, f"{name} has no amount. Write 0 if there is none.")
+        entries.append(_entry(sheet, file, line, name, value, unit or common_unit))
+    heading = header[value_column]
+    if entries and not any(entry.unit for entry in entries) and re.search("flow|rate", heading, re.IGNORECASE):
+        raise _error(file, header_line, f"'{heading}' needs its unit, as in `flow (kmol/h)`.")
     return entries
+
+
+def _value_column(header: list[str], file: str, line: int) -> tuple[int, str]:
+    """The column that holds the feed, and its unit: flows before fractions, and those before bare numbers."""
+    amounts = {at: unit for at, cell in enumerate(header) if (unit := _unit_of(cell)) is not None}
+    if not amounts:
+        raise _error(file, line, f"no column of {', '.join(filter(None, header))} is a flow or a fraction. {_EXAMPLE}")
+    best = min(amounts, key=lambda at: (not _is_flow(amounts[at]), not amounts[at]))
+    if rivals := [header[at] for at in amounts if at != best and amounts[at] == amounts[best]]:
+        raise _error(file, line, f"both '{header[best]}' and '{rivals[0]}' could be the feed. Keep one of them.")
+    return best, amounts[best]
+
+
+def _cell(cells: list[str], at: int | None) -> str:
+    return cells[at] if at is not None and at < len(cells) else ""
+
+
+def _is_row_of_units(cells: list[str], name_column: int) -> bool:
+    return not _cell(cells, name_column) and not re.search(r"\d", "".join(cells))
+
+
+def _is_note(cells: list[str], name: str) -> bool:
+    """A lone cell that is outside the column of names, or does not look like a name."""
+    alone = sum(map(bool, cells)) == 1
+    return alone and (not name or len(name.split()) > 3 or re.search(r"^[#*]|:", name) is not None)
 
 
 def _is_header(cells: list[str]) -> bool:
