@@ -16,6 +16,7 @@ from seqopt.thermo.spec import ComponentSpec
 
 BASIS = Key("basis", word("mole", "mass"), "What a fraction without `mol%` or `wt%` is a fraction of.")
 
+BALANCE = ("balance", "rest", "remainder")  # in place of a fraction: what the others leave
 SUM_TOLERANCE = 0.01  # fractions this close to a sum of 1 are taken as rounded, and are normalized
 _SUM_NOTED = 1e-6
 _SUM_EXACT = 1e-14  # left alone, so that a case that is written and read again does not change
@@ -108,7 +109,7 @@ class Amounts:
     def basis_of(self, nodes: Iterable[Node]) -> bool:
         """Whether these fractions, which must share a basis, are by mass."""
         nodes = list(nodes)
-        stated = {_fraction_unit(node)[1] for node in nodes} - {None}
+        stated = {fraction_unit(node)[1] for node in nodes} - {None}
         for node in nodes:
             number, unit = node.measure()
             if len(stated) > 1 or (number and not unit and stated - {self.by_mass}):
@@ -118,14 +119,14 @@ class Amounts:
     def fraction(self, node: Node) -> float:
         """On whichever basis it is written; see `basis_of`."""
         number, unit = node.measure()
-        return node.holding(number / _fraction_unit(node)[0] if unit else number).share()
+        return node.holding(number / fraction_unit(node)[0] if unit else number).share()
 
     def composition(self, node: Node) -> dict[str, float]:
         """Mole fractions that sum to 1, of the components that are named."""
         if not node.is_mapping and not node.is_list:
             return {self.component(node): 1.0}
         entries = self.by_component(node)
-        rest = [name for name, entry in entries.items() if entry.says("balance", "rest", "remainder")]
+        rest = [name for name, entry in entries.items() if entry.says(*BALANCE)]
         stated = {name: entry for name, entry in entries.items() if name not in rest[:1]}
         fractions = self._stated_fractions(stated, node)
         if rest:
@@ -197,7 +198,8 @@ def normalized(amounts: Mapping[str, float]) -> dict[str, float]:
     return dict(amounts) if abs(total - 1) < _SUM_EXACT else {name: x / total for name, x in amounts.items()}
 
 
-def _fraction_unit(node: Node) -> tuple[float, bool | None]:
+def fraction_unit(node: Node) -> tuple[float, bool | None]:
+    """The number that stands for the whole, and whether it is by mass: None if the unit does not say."""
     spelling = node.measure()[1]
     unit = FRACTION_UNITS.get(spelling and units.normal_form(spelling))
     if unit is None:

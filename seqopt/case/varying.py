@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from seqopt.case import units
+from seqopt.case.amounts import BALANCE, fraction_unit
 from seqopt.case.keys import fold
 from seqopt.case.model import Case
 from seqopt.case.node import Node
@@ -94,15 +95,20 @@ def _in_unit_of(old: Any, value: Any, taken: list[str]) -> Any:
 
 
 def _rescaled(fractions: dict[str, Any], kept: str) -> dict[str, Any]:
-    if any(Node(entry).says("balance", "rest", "remainder") for entry in fractions.values()):
+    nodes = {name: Node(entry, name) for name, entry in fractions.items()}
+    if any(node.says(*BALANCE) for node in nodes.values()):
         return fractions
-    measures = {name: Node(entry, name).measure() for name, entry in fractions.items()}
-    shares = {
-        name: number / (100.0 if "%" in unit else 1e6 if "ppm" in unit else 1.0)
-        for name, (number, unit) in measures.items()
-    }
+    measures = {name: node.measure() for name, node in nodes.items()}
+    shares = {name: number / _whole(nodes[name]) for name, (number, _) in measures.items()}
     factor = (1.0 - shares[kept]) / (sum(shares.values()) - shares[kept] or 1.0)
     return {
         name: fractions[name] if name == kept else f"{number * factor!r} {unit}".strip()
         for name, (number, unit) in measures.items()
     }
+
+
+def _whole(fraction: Node) -> float:
+    try:
+        return fraction_unit(fraction)[0]
+    except InvalidInput:  # the reader refuses it, with its full path
+        return 1.0
