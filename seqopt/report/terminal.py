@@ -52,8 +52,10 @@ def print_outcome(outcome: Outcome, file: TextIO) -> None:
                 Text("".join(segment.text for segment in line).rstrip()) for line in rendered
             ]
         lines += [Text(grid.note, "dim")] * bool(grid.note)
-    lines += [Text(), Text(lead.answer.replace("below", "above"), _STYLES[lead.tone])]
-    lines += [Text(line) for line in lead.lines if outcome.status == "ok"]
+    if outcome.status == "ok":
+        lines += [Text(), Text(lead.answer, _STYLES[lead.tone]), *map(Text, lead.lines)]
+    else:  # here the verdict follows the tables
+        lines += [Text(), Text(lead.answer.replace("below", "above"), _STYLES[lead.tone])]
     lines += [Text(f"{name}: {value}") for name, value in lead.facts]
     console.print(Text("\n").join(lines))
 
