@@ -28,15 +28,13 @@ def parse_variation(text: str) -> tuple[str, list[Any]]:
         )
     if len(span) == 1:
         return key.strip(), [_plain(value.strip()) for value in values.split(",")]
-    (low, unit), (high, other), count = (
-        *(Node(end, f"--vary {key}").measure() for end in span[:2]),
-        Node(span[2], f"--vary {key}").whole(2, MOST_RUNS),
-    )
+    first, last, steps = (Node(part, f"--vary {key}") for part in span)
+    (low, unit), (high, other) = first.measure(), last.measure()
+    count = steps.whole(2, MOST_RUNS)
     if unit and other and unit != other:
         raise InvalidInput(f"--vary {key}: give both ends in one unit.")
-    return key.strip(), [
-        _plain(f"{low + (high - low) * k / (count - 1):.12g} {unit or other}".strip()) for k in range(count)
-    ]
+    numbers = (low + (high - low) * k / (count - 1) for k in range(count))
+    return key.strip(), [_plain(f"{number:.12g} {unit or other}".strip()) for number in numbers]
 
 
 def _plain(value: str) -> float | str:
@@ -45,7 +43,7 @@ def _plain(value: str) -> float | str:
 
 def varied(case: Case, changes: Mapping[str, Any]) -> Case:
     """A bare number takes the unit of the value that it replaces. Other fractions make room for a changed one."""
-    root, folder = case.source or (Node(case.to_dict()), Path())
+    root, folder = _source(case)
     content = root.value
     for path, value in changes.items():
         content = _with(content, path, value, "", [])
@@ -55,8 +53,13 @@ def varied(case: Case, changes: Mapping[str, Any]) -> Case:
 def unit_at(case: Case, path: str, value: Any) -> str:
     """The unit that `value` takes at `path`; empty if it has its own, or needs none."""
     taken: list[str] = []
-    _with((case.source or (Node(case.to_dict()),))[0].value, path, value, "", taken)
+    root, _ = _source(case)
+    _with(root.value, path, value, "", taken)
     return "".join(taken)
+
+
+def _source(case: Case) -> tuple[Node, Path]:
+    return case.source or (Node(case.to_dict()), Path())
 
 
 def _with(content: Any, path: str, value: Any, parent: str, taken: list[str]) -> Any:
@@ -75,6 +78,7 @@ def _with(content: Any, path: str, value: Any, parent: str, taken: list[str]) ->
     if content is not None and not isinstance(content, Mapping):
         raise InvalidInput(f"{parent} is one value, and has no part '{path}'.")
     changed, parts = dict(content or {}), path.split(".")
+    # A name may itself hold dots, so the longest start of the path that is a key wins.
     spans = (
         (key, k) for k in range(len(parts), 0, -1) for key in changed if fold(str(key)) == fold(".".join(parts[:k]))
     )

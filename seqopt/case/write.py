@@ -9,7 +9,7 @@ import yaml
 
 from costing.economics import UTILITIES, Economics
 from seqopt.case import units
-from seqopt.case.model import ATMOSPHERE, Case, Column, Display, Feed, Inlet, Product, Recycle, Synthesis
+from seqopt.case.model import ATMOSPHERE, Case, Column, Display, Feed, Inlet, Product, Recycle, SideDraw, Synthesis
 from seqopt.case.read import FORMAT
 from seqopt.case.sections.components import DIMENSIONS
 from seqopt.columns.hardware import Hardware
@@ -81,8 +81,12 @@ def _temperature(value: float | None) -> str | None:
     return _quantity(value, units.TEMPERATURE)
 
 
+def _fraction(x: float, by_mass: bool) -> float | str:
+    return f"{float(x)!r} kg/kg" if by_mass else float(x)
+
+
 def _fractions(values: Mapping[str, float] | None, by_mass: bool = False) -> Content:
-    return {name: f"{float(x)!r} kg/kg" if by_mass else float(x) for name, x in (values or {}).items()}
+    return {name: _fraction(x, by_mass) for name, x in (values or {}).items()}
 
 
 def _composition(values: Mapping[str, float] | None) -> Content:
@@ -112,7 +116,8 @@ def _component(component: ComponentSpec) -> str | Content:
 def _polynomial(curve: Polynomial | None, **more: str) -> Content | None:
     if curve is None:
         return None
-    scale = ("K", "degR", "degC", "degF")[(curve.slope > 1.5) + 2 * (curve.offset < -1.0)]
+    absolute, relative = ("degR", "degF") if curve.slope > 1.5 else ("K", "degC")
+    scale = relative if curve.offset < -1.0 else absolute
     return {"coefficients": [curve.scale * value for value in curve.coefficients], "temperature": scale, **more}
 
 
@@ -163,12 +168,6 @@ def _column(column: Column, case: Case) -> Content:
 
     stages = dict(column.feed_stages) | ({"default": column.feed_stage} if column.feed_stage else {})
     top, hardware = column.max_top_temperature, column.hardware
-    draws = [
-        _stated(
-            to=d.to, stage=d.stage, flow=_flow(d.flow), phase="vapor" * d.vapor, composition=_composition(d.composition)
-        )
-        for d in column.side_draws
-    ]
     content = _stated(
         distillate=places(column.distillate),
         bottoms=places(column.bottoms),
@@ -185,7 +184,7 @@ def _column(column: Column, case: Case) -> Content:
             key: _quantity(size, units.LENGTH)
             for key, size in _changed(hardware, _PLAIN_HARDWARE, "tray_spacing", "hetp").items()
         },
-        side_draws=draws,
+        side_draws=[_side_draw(draw) for draw in column.side_draws],
         keys=column.keys and dict(zip(("light", "heavy"), column.keys, strict=True)),
         recovery=column.recovery and dict(zip(("light", "heavy"), column.recovery, strict=True)),
         stages=column.stages,
@@ -204,8 +203,18 @@ def _column(column: Column, case: Case) -> Content:
     return content
 
 
+def _side_draw(draw: SideDraw) -> Content:
+    return _stated(
+        to=draw.to,
+        stage=draw.stage,
+        flow=_flow(draw.flow),
+        phase="vapor" if draw.vapor else None,
+        composition=_composition(draw.composition),
+    )
+
+
 def _product(product: Product) -> Content:
-    of_cut = _fractions({"": product.cut_purity}, product.by_mass)[""] if product.cut_purity else None
+    of_cut = _fraction(product.cut_purity, product.by_mass) if product.cut_purity else None
     return _stated(
         flow=_flow(product.flow),
         composition=_composition(product.composition),

@@ -6,6 +6,7 @@ import argparse
 from pathlib import Path
 from typing import Any, NoReturn
 
+from seqopt.columns.methods import METHODS
 from seqopt.errors import InvalidInput
 from seqopt.version import VERSION
 
@@ -13,7 +14,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--design": {
         "default": "auto",
         "metavar": "M",
-        "help": "auto (default), shortcut, pinch, boundary-value, stagewise, mccabe-thiele or quick",
+        "help": f"auto (default), {', '.join(METHODS[1:-1])} or {METHODS[-1]}",
     },
     "--search": {"default": "simplex", "metavar": "S", "help": "simplex (default), grid or pyomo"},
     "--solver": {"default": "auto", "metavar": "V", "help": "auto (default), newton, inside-out or bubble-point"},

@@ -140,8 +140,8 @@ def _mapped(words: list[str], pressure: list[str] | None) -> Any:
         return case
     from seqopt.case.node import Node
 
-    P, feeds = Node(" ".join(pressure), "--pressure").pressure(), case.feeds.items()
-    alone = {name: replace(feed, to=None) for name, feed in feeds}
+    P = Node(" ".join(pressure), "--pressure").pressure()
+    alone = {name: replace(feed, to=None) for name, feed in case.feeds.items()}
     return replace(case, pressure=P, feeds=alone, columns={}, recycles={}, products={})
 
 

@@ -28,6 +28,12 @@ def _equation(constants: int) -> Keys:
 
 
 _EQUATIONS = {"antoine": _equation(3), "extended_antoine": _equation(7), "dippr": _equation(5)}
+# Only DIPPR fixes all its units. Handbooks print Antoine's constants in every combination.
+_IMPLIED: dict[str, dict[str, str]] = {
+    "antoine": {},
+    "extended_antoine": {"log": "ln", "temperature": "K"},
+    "dippr": {"log": "ln", "temperature": "K", "pressure": "Pa"},
+}
 _POLYNOMIAL = Keys(_COEFFICIENTS, _TEMPERATURE_UNIT, Key("unit units", NAME, "The unit of an enthalpy."))
 
 COMPONENT = Keys(
@@ -137,11 +143,7 @@ def _constants(fields: Fields, count: int) -> list[float]:
 
 def _vapor_pressure(node: Node, form: str) -> VaporPressure:
     fields = (node.holding({"coefficients": node.value}) if node.is_list else node).fields(_EQUATIONS[form])
-    # Only DIPPR fixes the units. Handbooks print Antoine's constants in every combination.
-    implied = {"antoine": {}, "extended_antoine": {"log": "ln", "temperature": "K"}}.get(
-        form, {"log": "ln", "temperature": "K", "pressure": "Pa"}
-    )
-    for key, value in implied.items():
+    for key, value in _IMPLIED[form].items():
         fields.setdefault(key, node.holding(value))
     hint = "State the equation's `log` (ln or log10) and its units, as in `pressure: bar, temperature: K`."
     log = fields.need("log", hint).choice(("ln", "log10"), {"e": "ln", "natural": "ln", "10": "log10", "lg": "log10"})

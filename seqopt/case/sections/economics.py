@@ -12,6 +12,7 @@ from seqopt.case import limits, units
 from seqopt.case.keys import FLAG, NUMBER, QUANTITY, Key, Keys, either, fold, list_of, mapping_of, word
 from seqopt.case.node import Fields, Node, suggestion
 
+# The keys of costing.bases.BASES, which is not imported because reading a case needs no numpy.
 BASES = ("peters-timmerhaus", "luyben", "turton")
 _BASIS_SYNONYMS = dict.fromkeys(("pt", "p&t", "peters", "petersandtimmerhaus", "peters–timmerhaus"), BASES[0])
 _HOURS_IN_A_LEAP_YEAR = 8784

@@ -83,7 +83,7 @@ def read_feed(fields: Fields, amounts: Amounts, columns: Collection[str]) -> Fee
     flow, composition = amounts.stream(fields)
     if "flow" in fields and fields["flow"].says("auto"):
         fields.need("composition", "A make-up needs one.")
-    elif flow is not None and len(amounts.names) > 1:
+    elif flow is not None:
         composition = composition or amounts.composition(fields.need("composition"))
     state = fields.collect(
         q=partial(Node.number, least=-10, most=10),
@@ -104,7 +104,7 @@ def read_recycle(fields: Fields, amounts: Amounts, columns: Collection[str]) -> 
         guess=amounts.composition,
         temperature=Node.temperature,
     )
-    if len(values.get("azeotrope", "ab")) < 2:
+    if "azeotrope" in values and len(values["azeotrope"]) < 2:
         raise fields["azeotrope"].error("an azeotrope has at least two components.")
     if "approach" in fields:
         fields.need("azeotrope", "`approach` is measured from it.")
