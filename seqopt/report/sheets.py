@@ -9,11 +9,12 @@ from dataclasses import replace
 from typing import Any
 
 from seqopt.evaluation.outcome import Outcome
-from seqopt.report.basis_tables import mixture_tables, price_tables, starting_tables
+from seqopt.report.basis_tables import mixture_tables, price_tables
 from seqopt.report.design_tables import column_table, cost_table, profile_table, side_by_side, stream_table
 from seqopt.report.grid import Cell, Grid, Money
 from seqopt.report.lead import lead_of, title_of
 from seqopt.report.scales import Scales
+from seqopt.report.simulator_tables import starting_tables
 from seqopt.report.study_tables import map_tables, ranking_table, solvent_table, sweep_table
 from seqopt.version import VERSION
 
