@@ -22,10 +22,10 @@ def format_of(path: Path) -> str:
     ending = _ALIASES.get(path.suffix.lower(), path.suffix.lower())
     if ending not in FORMATS:
         raise InvalidInput(f"{path}: the name must end in one of {', '.join(FORMATS)}.")
-    if not os.path.isdir(path.parent) or os.path.isdir(path):
-        raise InvalidInput(
-            f"{path}: " + ("this is a folder." if os.path.isdir(path) else f"there is no folder {path.parent}.")
-        )
+    if os.path.isdir(path):
+        raise InvalidInput(f"{path}: this is a folder.")
+    if not os.path.isdir(path.parent):
+        raise InvalidInput(f"{path}: there is no folder {path.parent}.")
     return ending
 
 
@@ -34,10 +34,7 @@ def as_json(content: dict[str, Any]) -> str:
 
 
 def save(outcome: Outcome, path: Path) -> None:
-    write(path, _content(outcome, format_of(path), path))
-
-
-def write(path: Path, content: bytes) -> None:
+    content = _content(outcome, format_of(path), path)
     try:
         storage.write_whole(path, content)
     except (OSError, ValueError) as problem:

@@ -30,14 +30,18 @@ def shown(cell: Cell) -> str:
     if isinstance(cell, Exact):
         return f"{cell:.8g}"
     if isinstance(cell, Fraction):
-        return "0" if cell < 1e-12 else f"{cell:.1e}" if cell < 1e-4 else f"{cell:.5f}"
+        if cell < 1e-12:
+            return "0"
+        return f"{cell:.1e}" if cell < 1e-4 else f"{cell:.5f}"
     if isinstance(cell, float):
-        return (
-            f"{cell:,.0f}"
-            if isinstance(cell, Money) or abs(cell) >= 1e4
-            else f"{cell:.{5 if abs(cell) >= 100 else 4}g}"
-        )
+        if isinstance(cell, Money) or abs(cell) >= 1e4:
+            return f"{cell:,.0f}"
+        return f"{cell:.5g}" if abs(cell) >= 100 else f"{cell:.4g}"
     return str(cell)
+
+
+def clipped(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -58,7 +59,8 @@ def as_page(outcome: Outcome, with_plots: bool = True) -> str:
     library = library_folder("plotly") / "package_data" / "plotly.min.js"
     loader = jinja2.FileSystemLoader(Path(__file__).parent / "templates")
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
-    environment.globals["kind_of"], environment.filters["shown"] = lambda part: type(part).__name__, shown
+    environment.globals["kind_of"] = lambda part: type(part).__name__
+    environment.filters["shown"] = shown
     return environment.get_template("page.j2").render(
         title=title_of(outcome),
         version=VERSION,
@@ -100,8 +102,10 @@ def _sections(outcome: Outcome, plots: dict[str, list[Plot]]) -> Iterator[tuple[
 def _narrow(grids: Iterable[Grid]) -> Iterator[Grid]:
     """In parts that fit a printed page."""
     for grid in grids:
-        parts = -(-(len(grid.header) - 1) // _MOST_COLUMNS)
-        size = -(-(len(grid.header) - 1) // parts)
-        for start in range(1, len(grid.header), size):
-            part = grid.only([0, *range(start, min(start + size, len(grid.header)))])
-            yield replace(part, title=grid.title * (start == 1), note=grid.note * (start + size >= len(grid.header)))
+        width = len(grid.header)
+        parts = math.ceil((width - 1) / _MOST_COLUMNS)
+        size = math.ceil((width - 1) / parts)
+        for start in range(1, width, size):
+            end = min(start + size, width)
+            part = grid.only([0, *range(start, end)])
+            yield replace(part, title=grid.title if start == 1 else "", note=grid.note if end == width else "")

@@ -32,12 +32,9 @@ def as_csv(outcome: Outcome) -> bytes:
     """The main table alone. A failure has none, so that no program takes its figures for a design."""
     tables = (*sweep_table(outcome), *ranking_table(outcome), *map_tables(outcome), *stream_table(outcome))
     grid = tables[0] if tables and (outcome.status == "ok" or outcome.ranking) else _summary(outcome)
-    if (
-        outcome.mixture
-        and grid.title.startswith("Streams")
-        and (unit := Scales(outcome).fraction_unit) != "mole fraction"
-    ):
-        grid = replace(grid, header=[f"{h} ({unit})" if at >= grid.fold else h for at, h in enumerate(grid.header)])
+    if grid.title.startswith("Streams") and (scales := Scales(outcome)).by_mass:  # CSV has no title to say so
+        fractions = (f"{name} ({scales.fraction_unit})" for name in grid.header[grid.fold :])
+        grid = replace(grid, header=[*grid.header[: grid.fold], *fractions])
     text = io.StringIO()
     for row in (grid.header, *grid.rows):
         cells = (f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell for cell in row)

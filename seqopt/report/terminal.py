@@ -31,10 +31,11 @@ def summary_tables(outcome: Outcome) -> Iterator[Grid]:
     yield from (grid.shortened(20, whole) for grid in (*ranking_table(outcome, full=False), *solvent_table(outcome)))
     yield from (grid.shortened(5, whole) for grid in rejections(outcome))
     yield from (grid.shortened(_MOST_ROWS, whole) for grid in (*sweep_summary(outcome), *map_tables(outcome)))
-    failed = outcome.status != "ok" and outcome.shortcut is not None and outcome.shortcut.status == "ok"
-    design = outcome.shortcut if failed and outcome.shortcut else outcome
+    design = outcome
+    if outcome.status != "ok" and outcome.shortcut and outcome.shortcut.status == "ok":
+        design = outcome.shortcut
     for grid in (*stream_table(design), *column_table(design, full=False), *cost_table(design, itemized=False)):
-        yield replace(grid, title=f"Screening only: {grid.title}") if failed else grid
+        yield grid if design is outcome else replace(grid, title=f"Screening only: {grid.title}")
     yield from side_by_side(outcome)
     yield from (grid.shortened(_MOST_ROWS, whole) for grid in mixture_tables(outcome, full=False))
 
@@ -47,11 +48,12 @@ def print_outcome(outcome: Outcome, file: TextIO) -> None:
     for grid in summary_tables(outcome):
         lines += [Text(), Text(grid.title, "bold")]
         for number, part in enumerate(_fitted(grid, width)):
-            rendered = console.render_lines(_table(part), pad=False)
-            lines += [Text()] * bool(number) + [
-                Text("".join(segment.text for segment in line).rstrip()) for line in rendered
-            ]
-        lines += [Text(grid.note, "dim")] * bool(grid.note)
+            if number:
+                lines.append(Text())
+            for line in console.render_lines(_table(part), pad=False):
+                lines.append(Text("".join(segment.text for segment in line).rstrip()))
+        if grid.note:
+            lines.append(Text(grid.note, "dim"))
     if outcome.status == "ok":
         lines += [Text(), Text(lead.answer, _STYLES[lead.tone]), *map(Text, lead.lines)]
     else:  # here the verdict follows the tables

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from flowsheets.graph import BOTTOM, TOP, UPPER
+from flowsheets.graph import BOTTOM, TOP, UPPER, Stream
 from seqopt.evaluation.layout import flowsheet_of
-from seqopt.evaluation.outcome import ColumnResult, Outcome
+from seqopt.evaluation.outcome import ColumnResult, Outcome, StreamResult
 from seqopt.report.drawing.layout import Pipe
 from seqopt.report.drawing.svg import Drawing, Vessel, draw
-from seqopt.report.grid import shown
+from seqopt.report.grid import clipped, shown
 from seqopt.report.scales import Scales
 
 _LONGEST = 26  # characters of a label
@@ -19,7 +19,7 @@ def flowsheet_drawing(outcome: Outcome) -> Drawing | None:
         return None
     vessels = {
         name: Vessel(
-            (_short(name), *_figures(columns.get(name), scales)),
+            (clipped(name, _LONGEST), *_figures(columns.get(name), scales)),
             stated.condenser != "none",
             stated.reboiler != "none",
             name in columns and columns[name].idle,
@@ -28,36 +28,26 @@ def flowsheet_drawing(outcome: Outcome) -> Drawing | None:
     }
     pipes = []
     for stream in flowsheet_of(case).streams:
-        result, column = streams[stream.name], columns.get(stream.target or "")
-        inner = stream.source and stream.target and not stream.recycle
-        text = [_short(stream.name)] * (not inner) + [
-            f"{shown(scales.flow(result.flow_kmol_h, result.x))} {scales.flow_unit}"
-        ]
-        if stream.target is None and result.flow_kmol_h > 0.0:
-            share, main = max(zip(scales.fractions(result.x), result.x, strict=True))
-            text.append(_short(f"{100.0 * share:.4g} {'wt' if scales.by_mass else 'mol'}% {main}"))
-        if result.cooler_kW:
-            text.append(
-                f"{'cooled' if result.cooler_kW > 0 else 'heated'} to {scales.temperature_text(result.T_K or 0.0)}"
-            )
+        column = columns.get(stream.target or "")
         stage = column.feed_stages.get(stream.name) if column else None
+        level = stage or (0.0 if stream.port == UPPER else 1.0)
         outlet = stream.outlet if stream.outlet in (TOP, BOTTOM) else "side"
-        pipes.append(
-            Pipe(
-                stream.name,
-                stream.source,
-                stream.target,
-                outlet or "",
-                stage or float(stream.port != UPPER),
-                tuple(text),
-                stream.recycle,
-            )
-        )
+        text = _label(stream, streams[stream.name], scales)
+        pipes.append(Pipe(stream.name, stream.source, stream.target, outlet or "", level, text, stream.recycle))
     return draw(vessels, pipes, frozenset(name for name, stream in streams.items() if stream.flow_kmol_h == 0.0))
 
 
-def _short(text: str) -> str:
-    return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
+def _label(stream: Stream, result: StreamResult, scales: Scales) -> tuple[str, ...]:
+    inner = stream.source and stream.target and not stream.recycle
+    text = [] if inner else [clipped(stream.name, _LONGEST)]
+    text.append(f"{shown(scales.flow(result.flow_kmol_h, result.x))} {scales.flow_unit}")
+    if stream.target is None and result.flow_kmol_h > 0.0:
+        share, main = max(zip(scales.fractions(result.x), result.x, strict=True))
+        text.append(clipped(f"{100.0 * share:.4g} {'wt' if scales.by_mass else 'mol'}% {main}", _LONGEST))
+    if result.cooler_kW:
+        change = "cooled" if result.cooler_kW > 0 else "heated"
+        text.append(f"{change} to {scales.temperature_text(result.T_K or 0.0)}")
+    return tuple(text)
 
 
 def _figures(column: ColumnResult | None, scales: Scales) -> tuple[str, ...]:

@@ -17,9 +17,9 @@ _BAND = 'stroke="#fff" stroke-width="7"'
 @dataclass(frozen=True)
 class Vessel:
     text: tuple[str, ...]
-    condenser: bool = True
-    reboiler: bool = True
-    idle: bool = False
+    condenser: bool
+    reboiler: bool
+    idle: bool
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Drawing:
     height: int
 
 
-def draw(vessels: Mapping[str, Vessel], pipes: Sequence[Pipe], dry: frozenset[str] = frozenset()) -> Drawing:
+def draw(vessels: Mapping[str, Vessel], pipes: Sequence[Pipe], dry: frozenset[str]) -> Drawing:
     """`dry` names the pipes that carry nothing, which are drawn faint and dashed."""
     layout = lay_out({name: vessel.text for name, vessel in vessels.items()}, pipes)
     colors = {pipe.name: _FAINT if pipe.name in dry else _RECYCLE if pipe.recycle else _INK for pipe in pipes}

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from seqopt.evaluation.outcome import Outcome
+from seqopt.report.grid import clipped
 from seqopt.report.plots.style import Plot, Spec, axis, color, frame, numbers, plain
 
 MOST_BARS = 20
@@ -55,7 +56,7 @@ def _bars(names: Sequence[str], capital: Sequence[float], operating: Sequence[fl
         }
         for number, (name, values) in enumerate((("capital, annualized", capital), ("operating", operating)))
     ]
-    ticks = [plain(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…") for name in names]
+    ticks = [plain(clipped(name, _LONGEST_NAME)) for name in names]
     down = axis("", tickvals=rows, ticktext=ticks, autorange="reversed", showgrid=False, ticklabelstandoff=6)
     layout = frame(axis("Annualized cost (USD/yr)", tickformat=",.0f"), down, 100 + 26 * len(names), barmode="stack")
     layout["legend"]["traceorder"] = "normal"

@@ -38,8 +38,8 @@ def color(number: int) -> str:
     return _COLORS[number % len(_COLORS)]
 
 
-def stroke(number: int, width: float = 2.0) -> Spec:
-    return {"color": color(number), "width": width, "dash": _DASHES[number // len(_COLORS) % len(_DASHES)]}
+def stroke(number: int) -> Spec:
+    return {"color": color(number), "width": 2.0, "dash": _DASHES[number // len(_COLORS) % len(_DASHES)]}
 
 
 def numbers(values: Any) -> list[Any]:
