@@ -39,7 +39,8 @@ def _column_tables(case: Case, columns: Mapping[str, ColumnResult], s: Scales) -
         stages, points = whole_stages(stated, column)
         shift = int(stated.condenser == "total")
         drop = stated.pressure_drop + stated.pressure_drop_per_stage * (stages - 1)
-        row = [name, stages + shift, stated.condenser, stated.efficiency, s.pressure(column.P_Pa), s.pressure(drop)]
+        row: list[Cell] = [name, stages + shift, stated.condenser, stated.efficiency]
+        row += [s.pressure(column.P_Pa), s.pressure(drop)]
         row += [Exact(column.reflux_ratio or 0.0), Exact(s.flow(top.flow_kmol_h, top.x)), column.boilup_ratio]
         row += [s.temperature(column.extras.get(key)) for key in ("top_T_K", "bottom_T_K")]
         rows.append(row)
