@@ -74,12 +74,8 @@ def _differences(cases: dict[str, Case], entries: Sequence[Entry]) -> Iterator[N
             )
         if _purities(case, entry.outcome) != _purities(base, first.outcome):
             yield Notice("different-products", f"Its products are not specified as those of {first.name}.", entry.name)
-        mixtures = entry.outcome.mixture, first.outcome.mixture
-        if (
-            mixtures[0]
-            and mixtures[1]
-            and (mixtures[0].model, case.thermo.data) != (mixtures[1].model, base.thermo.data)
-        ):
+        mixture, other = entry.outcome.mixture, first.outcome.mixture
+        if mixture and other and (mixture.model != other.model or case.thermo.data != base.thermo.data):
             yield Notice("different-thermo", f"Its phase model or data is not that of {first.name}.", entry.name)
 
 

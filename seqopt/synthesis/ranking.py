@@ -11,6 +11,8 @@ from seqopt.errors import SeqoptError
 from seqopt.evaluation.outcome import KMOL_H, Candidate, Outcome
 from seqopt.evaluation.saving import design_of
 
+VERIFIED, SCREENED, FAILED = range(3)  # an entry's standing, the best first
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -26,12 +28,14 @@ class Entry:
 
     @property
     def standing(self) -> int:
-        return 2 if self.outcome.status != "ok" else 1 - self.outcome.verified
+        if self.outcome.status != "ok":
+            return FAILED
+        return VERIFIED if self.outcome.verified else SCREENED
 
     def key(self, steam: float = 1.0) -> tuple[int, bool, float]:
         cost = self.outcome.annualized
-        if self.standing == 2:
-            return 2, False, 0.0
+        if self.standing == FAILED:
+            return FAILED, False, 0.0
         return (self.standing, cost is None, self.vapor if cost is None else cost + (steam - 1.0) * self.steam_USD_yr)
 
 
@@ -46,14 +50,17 @@ def entry_of(name: str, outcome: Outcome) -> Entry:
         return Entry(name, outcome, case.to_dict() if case else None)
     heating = {utility.name for utility in case.economics.utilities if utility.heats}
     steam = sum(item.operating_USD_yr for item in (outcome.cost.items if outcome.cost else ()) if item.item in heating)
-    duties = [column.reboiler_kW for column in columns]
+    duty = total_duty([column.reboiler_kW for column in columns])
     vapor = sum(
         ((column.reflux_ratio or 0.0) + 1.0) * column.distillate.flow_kmol_h for column in columns if not column.idle
     )
     content = (design_of(outcome) if outcome.verified else None) or at_best_recycles(outcome)
-    return Entry(
-        name, outcome, content.to_dict(), steam, None if None in duties else sum(d or 0.0 for d in duties), vapor
-    )
+    return Entry(name, outcome, content.to_dict(), steam, duty, vapor)
+
+
+def total_duty(duties: Sequence[float | None]) -> float | None:
+    """None unless all are known."""
+    return None if None in duties else sum(duty or 0.0 for duty in duties)
 
 
 def at_best_recycles(outcome: Outcome) -> Case:

@@ -20,11 +20,11 @@ from seqopt.errors import Infeasible, Notice, SeqoptError
 from seqopt.evaluation.closing import close, refusals
 from seqopt.evaluation.evaluate import evaluate
 from seqopt.evaluation.layout import flowsheet_of
-from seqopt.evaluation.outcome import NO_COST, CostResult, Outcome, StreamResult
+from seqopt.evaluation.outcome import NO_COST, ColumnResult, CostItem, CostResult, Outcome, StreamResult
 from seqopt.evaluation.setup import prepare
 from seqopt.jit import Floats
 from seqopt.synthesis.job import Job
-from seqopt.synthesis.ranking import Entry, entry_of, failed
+from seqopt.synthesis.ranking import FAILED, Entry, entry_of, failed, total_duty
 from seqopt.workers import Workers
 
 MOST_SEQUENCES, MOST_DETAILED = 5000, 200
@@ -69,13 +69,13 @@ class SharpSplits:
 
     def _sequences(self, first: int, end: int, source: float | None) -> list[tuple[float, Sequence]]:
         """The cheapest, in order. The k-th best of the whole is made of an i-th and a j-th with i·j ≤ k."""
-        found: list[tuple[float, Sequence]] = [(0.0, ())] * (end - first == 1)
+        found: list[tuple[float, Sequence]] = [(0.0, ())] if end - first == 1 else []
         for at in range(first + 1, end):
             cut = Cut(first, at, end, source)
             standing, _, cost = self._columns[cut].key()
             tops, bottoms = (self._best(first, at, self._pressure(cut)), self._best(at, end, self._pressure(cut)))
             for i, (above, top) in enumerate(tops, 1):
-                own = above + (math.inf if standing == 2 else cost)
+                own = above + (math.inf if standing == FAILED else cost)
                 found += [(own + below, (cut, *top, *bottom)) for below, bottom in bottoms[: MOST_SEQUENCES // i]]
         return sorted(found, key=lambda sequence: sequence[0])[:MOST_SEQUENCES]
 
@@ -135,21 +135,9 @@ class SharpSplits:
             if part.outcome.status != "ok":
                 message = (part.outcome.message or "").replace(f"{self.job.column_name(1)}:", f"{column}:")
                 return Entry(name, Outcome("synthesize", case, status=part.outcome.status, message=message), content)
-        outcome = (
-            _joined(case, [part.outcome for part in parts])
-            if case and detailed
-            else Outcome("synthesize", cost=_sum(parts))
-        )
-        duties = [part.reboiler_kW for part in parts]
+        outcome = _joined(case, parts) if case and detailed else Outcome("synthesize", cost=_sum(parts))
         steam, vapor = sum(part.steam_USD_yr for part in parts), sum(part.vapor for part in parts)
-        return Entry(
-            name,
-            replace(outcome, cost=_sum(parts, outcome.cost)),
-            content,
-            steam,
-            None if None in duties else sum(d or 0.0 for d in duties),
-            vapor,
-        )
+        return Entry(name, outcome, content, steam, total_duty([part.reboiler_kW for part in parts]), vapor)
 
 
 def _products(job: Job, direct: Case) -> Floats:
@@ -186,27 +174,25 @@ def _designed(job: Job, design: str, products: Floats, cut: Cut) -> Entry:
     return replace(best, case=None, outcome=replace(best.outcome, case=None, mixture=None))
 
 
-def _sum(parts: list[Entry], itemized: CostResult | None = None) -> CostResult:
+def _sum(parts: list[Entry], items: tuple[CostItem, ...] = ()) -> CostResult:
     costs = [part.outcome.cost or NO_COST for part in parts]
     if (share := costs[0].annualization) is None:
         return NO_COST
     capital, operating = sum(c.capital_USD or 0.0 for c in costs), sum(c.operating_USD_yr or 0.0 for c in costs)
-    items = itemized.items if itemized else ()
     return CostResult(capital, operating, share * capital + operating, costs[0].index, items, costs[0].basis, share)
 
 
-def _joined(case: Case, parts: list[Outcome]) -> Outcome:
-    """The results of single columns as one flowsheet. Its cost has only its items."""
-    flowsheet, streams, columns, items, notices = (
-        flowsheet_of(case),
-        dict[str, StreamResult](),
-        {},
-        [],
-        list(case.notices),
-    )
-    for name, part in zip(case.columns, parts, strict=True):
+def _joined(case: Case, parts: list[Entry]) -> Outcome:
+    """The results of single columns as one flowsheet."""
+    flowsheet, notices = flowsheet_of(case), list(case.notices)
+    streams: dict[str, StreamResult] = {}
+    columns: dict[str, ColumnResult] = {}
+    items: list[CostItem] = []
+    for name, entry in zip(case.columns, parts, strict=True):
+        part = entry.outcome
         assert part.streams and part.columns and part.cost
-        ((own, column),), (*feeds, top, bottom) = part.columns.items(), part.streams.values()
+        ((own, column),) = part.columns.items()
+        *feeds, top, bottom = part.streams.values()
         inlets = [stream.name for stream in flowsheet.inlets(name)]
         columns[name] = replace(column, feed_stages=dict(zip(inlets, column.feed_stages.values(), strict=True)))
         streams |= {inlet: feed for inlet, feed in zip(inlets, feeds, strict=True) if inlet in case.feeds}
@@ -214,7 +200,7 @@ def _joined(case: Case, parts: list[Outcome]) -> Outcome:
             streams[stream.name] = replace(result, source=name, to=stream.target)
         items += [replace(item, unit=name) for item in part.cost.items]
         notices += [replace(notice, where=name) if notice.where == own else notice for notice in part.warnings]
-    cost = CostResult(None, None, None, None, tuple(items))
+    cost = _sum(parts, tuple(items))
     return Outcome(
         "synthesize", case, warnings=tuple(dict.fromkeys(notices)), streams=streams, columns=columns, cost=cost
     )
