@@ -89,11 +89,12 @@ def _column(
         # A flow would pin the make-up, and a real column that loses more solvent than that would drain the loop.
         solvent, purity = max(result.bottoms.x.items(), key=lambda entry: entry[1])
         asked = (asked[0], Specification("bottoms_purity", min(purity, 1.0 - 1e-6), solvent))
+    missing_ends = (column.condenser, column.reboiler).count("none")  # each takes a specification away
     fed = len(result.feed_stages)
     return replace(
         column,
         stages=stages,
         feed_stages=dict(zip(result.feed_stages, points, strict=False)),
         side_draws=tuple(replace(draw, stage=at) for draw, at in zip(column.side_draws, points[fed:], strict=True)),
-        specifications=asked[(column.condenser == "none") + (column.reboiler == "none") :],
+        specifications=asked[missing_ends:],
     )

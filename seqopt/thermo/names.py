@@ -112,7 +112,8 @@ def _by_formula(typed: str) -> Identity | None:
     counts: Counter[str] = Counter()
     for atom, count in re.findall(_ATOM, typed if re.fullmatch(f"({_ATOM})+", typed) else typed.upper()):
         counts[atom] += int(count or 1)
-    order = sorted(counts, key=lambda atom: ("C" in counts and {"C": -2, "H": -1}.get(atom, 0), atom))
+    leading = [atom for atom in "CH" if atom in counts] if "C" in counts else []  # Hill's order
+    order = leading + sorted(counts.keys() - leading)
     formula = "".join(atom + (str(counts[atom]) if counts[atom] > 1 else "") for atom in order)
     common = with_formula(formula) if len(typed) > 1 else []
     entries = common + with_formula(formula, rare=True) if counts["C"] > 1 else common
@@ -140,7 +141,7 @@ def _refuse_plural(typed: str, name: str) -> None:
         raise InvalidInput(f"{typed!r} is a mixture of isomers. Name one, or list each: {choices}.")
 
 
-def _by_name(typed: str, name: str, entries: list[Entry]) -> Identity | None:
+def _by_name(typed: str, name: str, entries: list[Entry]) -> Identity:
     best = entries[0]
     if name == best.cas:
         return _identity(best)

@@ -81,9 +81,9 @@ def _design_one(mixture: Mixture, split: Split, options: Options) -> Design:
     changes = single.check_products(METHOD, mixture, split, meeting.ends)
 
     def explain() -> Remarks:
-        notices = changes + (Notice("no-reflux-needed", "The split is so easy that it needs no reflux."),) * (
-            least == 0.0
-        )
+        notices = changes
+        if least == 0.0:
+            notices += (Notice("no-reflux-needed", "The split is so easy that it needs no reflux."),)
         extras = {"boundary_value": {"distance": meeting.distance, "tolerance": profiles.tolerance}}
         return Remarks(
             METHOD,

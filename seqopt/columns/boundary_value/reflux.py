@@ -53,7 +53,8 @@ class Profiles:
         self.tolerance = PASSING if (present & ~free.any(axis=0)).sum() > 3 else EXACT
         rows = np.zeros((2, MOST_STAGES, 2 * x.shape[1] + 3))
         self.column = Column(fluid, P, products.sum(axis=1), np.zeros(2), free, keys, self.tolerance, rows)
-        self._stated, self._met = np.where(free > 0.0, np.maximum(x, 1e-12), x), dict[float, Meeting]()
+        self._stated = np.where(free > 0.0, np.maximum(x, 1e-12), x)
+        self._met: dict[float, Meeting] = {}  # by reflux
         liquid, vapor = (saturated(fluid, np.full(2, P), x, phase)[1] for phase in (LIQUID, VAPOR))
         if not np.isfinite(liquid + vapor).all():
             raise single.no_bubble_point(P)
@@ -99,9 +100,8 @@ class Profiles:
     def least_reflux(self, thorough: bool) -> tuple[float, float]:
         """NaN if there is none, with the nearest that the profiles came."""
         refluxes, nearest = _REFLUXES if thorough else _REFLUXES[4:13:2], 2.0
-        for _ in range(
-            3 if thorough else 1
-        ):  # each time closer around the nearest miss, since the window may be narrow
+        # Each scan is closer around the nearest miss, since the window may be narrow.
+        for _ in range(3 if thorough else 1):
             distances = [self.at(reflux).distance for reflux in refluxes if not self._met]
             nearest, k = min([nearest, *distances]), int(np.argmin(distances or 0.0))
             if self._met or nearest > 20.0 * self.tolerance:
@@ -112,9 +112,10 @@ class Profiles:
         least, stride = float(min(self._met)), 0.08  # lowered in steps, each from the last meeting
         while stride > 1e-3 and least > _LEAST:
             lower = max((least + 1.0) * math.exp(-stride) - 1.0, _LEAST)
-            least, stride = (
-                (lower, 1.2 * stride) if self.at(lower).distance <= self.tolerance else (least, 0.4 * stride)
-            )
+            if self.at(lower).distance <= self.tolerance:
+                least, stride = lower, 1.2 * stride
+            else:
+                stride *= 0.4
         return least if least > _LEAST else 0.0, 0.0
 
     def profile(self, reflux: float, meeting: Meeting, partial: bool) -> Profile:

@@ -108,7 +108,11 @@ def _design_one(mixture: Mixture, split: Split, options: Options) -> Design:
     partial_condenser, reboiler = options.condenser == "partial", options.reboiler != "none"
     stairs = step_down(curve, operating, options.efficiency or 1.0, partial_condenser, reboiler)
     stages = max(stairs.stages, 1.0 + partial_condenser)
-    corners = [*operating.x[1 - first : -1], *operating.x[-1:] * (len(joints) - last)]
+    corners = operating.x[1:-1]  # the x of each junction
+    if options.condenser == "none":
+        corners.insert(0, curve.top)
+    if not reboiler:
+        corners.append(curve.bottom)
     at = [max(stairs.stage_at(x), 1 + partial_condenser) for x in corners]
     min_stages = step_down(curve, join([(1.0, 0.0)], curve)).stages
 
