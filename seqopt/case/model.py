@@ -9,9 +9,8 @@ from typing import Any
 from costing.economics import Economics
 from seqopt.columns.hardware import Hardware
 from seqopt.errors import Notice
+from seqopt.thermo.constants import ATMOSPHERE
 from seqopt.thermo.spec import ComponentSpec, ThermoSpec
-
-ATMOSPHERE = 101325.0
 
 Fractions = Mapping[str, float]
 

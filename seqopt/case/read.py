@@ -11,7 +11,7 @@ from typing import Any
 from seqopt.case import syntax
 from seqopt.case.amounts import BASIS, Amounts, read_basis
 from seqopt.case.keys import NAME, QUANTITY, Key, Keys, either, list_of, mapping_of, word
-from seqopt.case.model import ATMOSPHERE, Case, Display
+from seqopt.case.model import Case, Display
 from seqopt.case.node import Fields, Node
 from seqopt.case.sections.columns import COLUMN, MAX_TOP_TEMPERATURE, read_pressure
 from seqopt.case.sections.components import COMPONENT, read_components
@@ -21,6 +21,7 @@ from seqopt.case.sections.streams import FEED, PRODUCT, RECYCLE
 from seqopt.case.sections.synthesis import SYNTHESIS, read_synthesis
 from seqopt.case.sections.thermo import THERMO, read_model, read_thermo, thermo_fields
 from seqopt.errors import InvalidInput
+from seqopt.thermo.constants import ATMOSPHERE
 
 FORMAT = 1  # of case files; raised when an old reader would misread a new file
 

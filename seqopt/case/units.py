@@ -13,14 +13,13 @@ import unicodedata
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from seqopt.case.model import ATMOSPHERE
+from seqopt.thermo.constants import ATMOSPHERE, GAS_CONSTANT
 
 POUND = 0.45359237  # kg
 FOOT = 0.3048  # m
 PSI = POUND * 9.80665 / 0.0254**2  # Pa
 BTU = 1055.05585262  # J
 CALORIE = 4.184  # J
-GAS_CONSTANT = 8.314462618  # J/(mol K)
 
 _NUMBER = re.compile(
     r"([+-]?) ?((?:\d{1,3}(?:[ '’_]\d{3})+(?!\d)|\d+|(?=[.,]\d))(?:[.,]\d+)*\.?)(?:[eE]([+-]?\d+))? ?(.*)", re.ASCII

@@ -9,10 +9,11 @@ import yaml
 
 from costing.economics import UTILITIES, Economics
 from seqopt.case import units
-from seqopt.case.model import ATMOSPHERE, Case, Column, Display, Feed, Inlet, Product, Recycle, SideDraw, Synthesis
+from seqopt.case.model import Case, Column, Display, Feed, Inlet, Product, Recycle, SideDraw, Synthesis
 from seqopt.case.read import FORMAT
 from seqopt.case.sections.components import DIMENSIONS
 from seqopt.columns.hardware import Hardware
+from seqopt.thermo.constants import ATMOSPHERE
 from seqopt.thermo.spec import ComponentSpec, Measurement, PairSpec, Polynomial, ThermoSpec
 
 Content = dict[str, Any]

@@ -14,12 +14,12 @@ from seqopt.columns.correlations import operating_reflux
 from seqopt.columns.design import Designs, Options, Remarks, Splits
 from seqopt.columns.single import Design, Refusal, Split, fractions
 from seqopt.errors import Notice
+from seqopt.thermo.constants import GAS_CONSTANT
 from seqopt.thermo.equilibrium import bubble_point
 from seqopt.thermo.fluid import LIQUID, VAPOR, enthalpy, k_values
 from seqopt.thermo.mixture import Mixture
 
 METHOD = "quick"
-GAS_CONSTANT = 8.314462618  # J/(mol K)
 STAGE_FACTOR = 2.5  # N/Nmin
 VAPOR_VELOCITY = 2.0  # m/s
 

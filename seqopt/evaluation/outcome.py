@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, fields, is_dataclass
 from typing import TYPE_CHECKING, Any
 
 from seqopt.errors import NotConverged, Notice
+from seqopt.thermo.constants import ATMOSPHERE
 
 if TYPE_CHECKING:
     from seqopt.case.model import Case
@@ -190,7 +191,7 @@ def _thermo(mixture: Mixture) -> dict[str, Any]:
 
 
 def _binary_azeotrope(names: tuple[str, str], first: float, T: float) -> dict[str, Any]:
-    return {"x": {names[0]: first, names[1]: 1.0 - first}, "T_K": T, "P_Pa": 101325.0}
+    return {"x": {names[0]: first, names[1]: 1.0 - first}, "T_K": T, "P_Pa": ATMOSPHERE}
 
 
 def _record(value: Any, where: str) -> dict[str, Any]:

@@ -10,11 +10,12 @@ from functools import cached_property
 
 import numpy as np
 
-from seqopt.case.model import ATMOSPHERE, Case, Column, Inlet, Product, Recycle, Synthesis
+from seqopt.case.model import Case, Column, Inlet, Product, Recycle, Synthesis
 from seqopt.errors import Infeasible, InvalidInput
 from seqopt.evaluation.pressure import auto_pressure
 from seqopt.evaluation.setup import mixture_for
 from seqopt.jit import Floats
+from seqopt.thermo.constants import ATMOSPHERE
 from seqopt.thermo.equilibrium import boiling_ln_k
 from seqopt.thermo.limits import check_conditions
 from seqopt.thermo.mixture import Mixture

@@ -11,11 +11,12 @@ import numpy as np
 
 from seqopt.errors import InvalidInput
 from seqopt.jit import Floats
+from seqopt.thermo.constants import ATMOSPHERE, GAS_CONSTANT
 from seqopt.thermo.mixture import PairRecord
 from seqopt.thermo.models.raoult import vapor_pressure_row
 from seqopt.thermo.models.registry import PhaseModel
 from seqopt.thermo.pairs.chemsep import published_kij
-from seqopt.thermo.pure import ATMOSPHERE, GAS_CONSTANT, Pure
+from seqopt.thermo.pure import Pure
 from seqopt.thermo.selection import is_hydrocarbon
 from seqopt.thermo.spec import ComponentSpec, PairSpec, Polynomial
 

@@ -13,13 +13,13 @@ from numpy.polynomial import Polynomial, polynomial
 from seqopt.errors import InvalidInput
 from seqopt.jit import Floats
 from seqopt.thermo.cache import remembered
+from seqopt.thermo.constants import ATMOSPHERE
+from seqopt.thermo.constants import GAS_CONSTANT as GAS_CONSTANT  # for `properties`
 from seqopt.thermo.models import heat
 from seqopt.thermo.models.raoult import boiling_temperature, ln_vapor_pressure, vapor_pressure_row
 from seqopt.thermo.names import Identity, identify, recognize
 from seqopt.thermo.spec import ComponentSpec, VaporPressure
 
-ATMOSPHERE = 101325.0
-GAS_CONSTANT = 8.314462618
 LIQUID_TERMS = 6  # of each polynomial in `Pure.liquid`
 _CONSTANTS = ("molar_mass", "boiling_point", "critical_temperature", "critical_pressure", "acentric_factor",
               "uniquac_r", "uniquac_q")  # fmt: skip

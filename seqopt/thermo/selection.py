@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 
 from seqopt.errors import InvalidInput, Notice
 from seqopt.thermo.pure import Pure
-from seqopt.thermo.spec import ComponentSpec, ThermoSpec
+from seqopt.thermo.spec import FITTED, ComponentSpec, ThermoSpec
 
 CUBIC = ("peng-robinson", "srk")
-ACTIVITY = ("nrtl", "wilson", "uniquac", "unifac")
+ACTIVITY = (*FITTED, "unifac")
 _LIGHT_GASES = ("N2", "O2", "H2", "Ar", "He", "Ne", "Kr", "Xe", "CO", "CO2", "H2S")
 _ROOM_TEMPERATURE, _WARM_DAY, _HIGH_PRESSURE = 293.15, 310.0, 5e5
 _ACID = re.compile(r"C\(=O\)O($|\))|^OC\(=O\)|^OC=O$")

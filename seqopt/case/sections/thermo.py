@@ -21,8 +21,8 @@ from seqopt.case.keys import (
     one_or_more,
     word,
 )
-from seqopt.case.model import ATMOSPHERE
 from seqopt.case.node import Fields, Node
+from seqopt.thermo.constants import ATMOSPHERE
 from seqopt.thermo.spec import FITTED, MODELS, SOURCES, Measurement, PairSpec, ThermoSpec
 
 _MODEL_SYNONYMS = {

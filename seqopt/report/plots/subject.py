@@ -6,9 +6,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from seqopt.case.model import ATMOSPHERE
 from seqopt.evaluation.outcome import ColumnResult, Outcome
 from seqopt.jit import Floats
+from seqopt.thermo.constants import ATMOSPHERE
 
 _MOST_PRESSURES = 3
 

@@ -12,6 +12,7 @@ import numpy as np
 from seqopt.jit import Floats
 from seqopt.thermo.activity import LETTERS, binary_model
 from seqopt.thermo.cache import remembered
+from seqopt.thermo.constants import ATMOSPHERE
 from seqopt.thermo.mixture import PairRecord
 from seqopt.thermo.pairs.chemsep import published_pair
 from seqopt.thermo.pairs.curves import Curve
@@ -29,7 +30,7 @@ from seqopt.thermo.pairs.sources import (
     sources_of,
     witnesses_of,
 )
-from seqopt.thermo.pure import ATMOSPHERE, Pure
+from seqopt.thermo.pure import Pure
 from seqopt.thermo.spec import Measurement, PairSpec
 
 

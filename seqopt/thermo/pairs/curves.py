@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from seqopt.jit import Floats, kernel
+from seqopt.thermo.constants import ATMOSPHERE
 from seqopt.thermo.equilibrium import bubble_points
 from seqopt.thermo.fluid import k_values
-from seqopt.thermo.pure import ATMOSPHERE
 
 _HALF = (0.0, 0.01, 0.03, 0.06, 0.1, 0.15, 0.2, 0.27, 0.34, 0.42)
 FRACTIONS = np.array([*_HALF, 0.5, *(1.0 - x for x in reversed(_HALF))])

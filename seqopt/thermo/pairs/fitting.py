@@ -12,9 +12,10 @@ import numpy as np
 
 from seqopt.jit import Floats
 from seqopt.thermo.activity import binary_model
+from seqopt.thermo.constants import ATMOSPHERE
 from seqopt.thermo.equilibrium import bubble_point
 from seqopt.thermo.pairs.curves import FRACTIONS, Curve, liquids, ln_k_values
-from seqopt.thermo.pure import ATMOSPHERE, Pure
+from seqopt.thermo.pure import Pure
 from seqopt.thermo.spec import Measurement
 
 # Pressures at which a source is followed, with their weights: the others only set the trend with temperature.

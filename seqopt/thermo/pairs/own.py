@@ -11,10 +11,11 @@ import numpy as np
 from seqopt.errors import InvalidInput
 from seqopt.jit import Floats
 from seqopt.thermo.activity import binary_model
+from seqopt.thermo.constants import GAS_CONSTANT
 from seqopt.thermo.pairs.curves import Curve
 from seqopt.thermo.pairs.fitting import fit_pair, predictions
 from seqopt.thermo.pairs.sources import ideal_curve
-from seqopt.thermo.pure import GAS_CONSTANT, Pure
+from seqopt.thermo.pure import Pure
 from seqopt.thermo.spec import PairSpec
 
 _WORST_KELVIN, _WORST_FRACTION = 3.0, 0.06  # mean misfits beyond which measurements are refused

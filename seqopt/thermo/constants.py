@@ -1,0 +1,4 @@
+"""Physical constants. This module imports nothing, so that the case reader can share them."""
+
+ATMOSPHERE = 101325.0  # Pa
+GAS_CONSTANT = 8.314462618  # J/(mol K)
