@@ -16,7 +16,7 @@ from seqopt.thermo.cache import remembered
 from seqopt.thermo.constants import ATMOSPHERE
 from seqopt.thermo.constants import GAS_CONSTANT as GAS_CONSTANT  # for `properties`
 from seqopt.thermo.models import heat
-from seqopt.thermo.models.raoult import boiling_temperature, ln_vapor_pressure, vapor_pressure_row
+from seqopt.thermo.models.raoult import boiling_temperature, vapor_pressure_row
 from seqopt.thermo.names import Identity, identify, recognize
 from seqopt.thermo.spec import ComponentSpec, VaporPressure
 
@@ -54,9 +54,6 @@ class Pure:
     @property
     def cas(self) -> str:
         return self.identity.cas if self.identity else ""
-
-    def ln_pressure(self, T: Any) -> Any:
-        return ln_vapor_pressure(np.array(self.vapor_pressure), T)
 
     def boils_at(self, P: float) -> float:
         return boiling_temperature(np.array(self.vapor_pressure), P)

@@ -8,6 +8,7 @@ from seqopt.evaluation.setup import mixture_for
 from seqopt.thermo.build import mixture_of
 from seqopt.thermo.equilibrium import bubble_point, dew_point
 from seqopt.thermo.fluid import LIQUID, VAPOR, enthalpy, enthalpy_slopes, k_jacobian
+from seqopt.thermo.models.raoult import ln_vapor_pressure
 from seqopt.thermo.state import state_of
 
 ATM = 101325.0
@@ -24,7 +25,8 @@ def slopes(mixture, T, P, x):
 
 
 def activities(mixture, T, x):
-    return np.exp(slopes(mixture, T, ATM, x)[0] - [pure.ln_pressure(T) for pure in mixture.pures]) * ATM
+    ln_saturation = [ln_vapor_pressure(np.array(pure.vapor_pressure), T) for pure in mixture.pures]
+    return np.exp(slopes(mixture, T, ATM, x)[0] - ln_saturation) * ATM
 
 
 def with_pairs(components, model, pairs):
