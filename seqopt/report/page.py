@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,13 +12,14 @@ import jinja2
 
 from seqopt.case.write import as_yaml
 from seqopt.evaluation.outcome import Outcome
-from seqopt.report.basis_tables import mixture_tables, price_tables, starting_tables
+from seqopt.report.basis_tables import mixture_tables, price_tables
 from seqopt.report.design_tables import column_table, cost_table, profile_table, side_by_side, stream_table
 from seqopt.report.drawing.flowsheet import flowsheet_drawing
 from seqopt.report.grid import Grid, shown
 from seqopt.report.lead import lead_of, title_of
 from seqopt.report.plots.catalog import plots_of
 from seqopt.report.plots.style import Plot
+from seqopt.report.simulator_tables import starting_tables
 from seqopt.report.study_tables import map_tables, ranking_table, solvent_table, sweep_summary
 from seqopt.thermo.cache import library_folder
 from seqopt.version import VERSION
@@ -57,7 +59,8 @@ def as_page(outcome: Outcome, with_plots: bool = True) -> str:
     library = library_folder("plotly") / "package_data" / "plotly.min.js"
     loader = jinja2.FileSystemLoader(Path(__file__).parent / "templates")
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
-    environment.globals["kind_of"], environment.filters["shown"] = lambda part: type(part).__name__, shown
+    environment.globals["kind_of"] = lambda part: type(part).__name__
+    environment.filters["shown"] = shown
     return environment.get_template("page.j2").render(
         title=title_of(outcome),
         version=VERSION,
@@ -99,8 +102,10 @@ def _sections(outcome: Outcome, plots: dict[str, list[Plot]]) -> Iterator[tuple[
 def _narrow(grids: Iterable[Grid]) -> Iterator[Grid]:
     """In parts that fit a printed page."""
     for grid in grids:
-        parts = -(-(len(grid.header) - 1) // _MOST_COLUMNS)
-        size = -(-(len(grid.header) - 1) // parts)
-        for start in range(1, len(grid.header), size):
-            part = grid.only([0, *range(start, min(start + size, len(grid.header)))])
-            yield replace(part, title=grid.title * (start == 1), note=grid.note * (start + size >= len(grid.header)))
+        width = len(grid.header)
+        parts = math.ceil((width - 1) / _MOST_COLUMNS)
+        size = math.ceil((width - 1) / parts)
+        for start in range(1, width, size):
+            end = min(start + size, width)
+            part = grid.only([0, *range(start, end)])
+            yield replace(part, title=grid.title if start == 1 else "", note=grid.note if end == width else "")
