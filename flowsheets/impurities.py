@@ -20,6 +20,7 @@ from flowsheets.specs import RECOVERY, Flags, Floats, Limit
 
 _NEGLIGIBLE = 1e-5  # of a leak's main component
 _MOST_LOST = 0.2  # of a scarce component, to products that would take more of it than that
+_LARGEST = 1e3  # times the feed: a purity of next to nothing would allow a leak of any size
 _EASIEST, _HARDEST = 3.0, 0.2  # bounds on ln α in sharing an allowance
 
 
@@ -125,7 +126,7 @@ def _sizes(network: Network, routes: Routes, leaks: list[Leak]) -> tuple[Floats,
         row[users] = allowance * claims[users] / claims[users].sum() / use[users]
     sizes = allowed.min(axis=0)
     binding = [int(at) if size < np.inf else None for at, size in zip(allowed.argmin(axis=0), sizes, strict=True)]
-    return np.where(sizes < np.inf, sizes, 0.0), binding
+    return np.where(sizes < np.inf, np.minimum(sizes, _LARGEST * network.size), 0.0), binding
 
 
 def _allowance(network: Network, routes: Routes, limit: Limit, ends: Floats) -> tuple[float, Floats]:

@@ -16,9 +16,10 @@ from seqopt.thermo.pairs.curves import Curve
 from seqopt.thermo.pairs.fitting import fit_pair, predictions
 from seqopt.thermo.pairs.sources import ideal_curve
 from seqopt.thermo.pure import Pure
-from seqopt.thermo.spec import PairSpec
+from seqopt.thermo.spec import Measurement, PairSpec
 
 _WORST_KELVIN, _WORST_FRACTION = 3.0, 0.06  # mean misfits beyond which measurements are refused
+_ABSURD_KELVIN = 50.0  # from the public data; a fit may get there, but only with parameters that mean nothing
 
 
 def own_coefficients(model: str, two: Sequence[Pure], own: PairSpec) -> Floats:
@@ -44,11 +45,25 @@ def own_coefficients(model: str, two: Sequence[Pure], own: PairSpec) -> Floats:
     return rows
 
 
+def _kelvin_missed(fluid: Floats, points: Sequence[Measurement]) -> float:
+    """On average; zero if no point has a temperature."""
+    found = predictions(fluid, points)[:, 0]
+    return float(np.mean([abs(T - point.T) for point, T in zip(points, found, strict=True) if point.T] or 0.0))
+
+
 def fitted_coefficients(
     model: str, two: Sequence[Pure], own: PairSpec, sources: Mapping[Curve, float]
 ) -> tuple[Floats, str]:
     """A fit to the measurements, and its quality in words. `sources` supply only what those leave open."""
     points = (replace(own.azeotrope, y=own.azeotrope.x),) if own.azeotrope else own.measurements
+    low, high = (f"{bound(point.P for point in points) / 1e5:.4g}" for bound in (min, max))
+    at = f"{low} bar" if low == high else f"{low} to {high} bar"
+    advice = f"Check their units and `P`, and that fractions are those of {own.components[0]}."
+    if sources and (gap := min(_kelvin_missed(source.fluid, points) for source in sources)) > _ABSURD_KELVIN:
+        raise InvalidInput(
+            f"The measurements of {'/'.join(own.components)} at {at} lie {gap:.0f} K from all public data. {advice} "
+            "If they are right, give the pair's parameters in their place."
+        )
     trust = 0.003 if not sources else 0.3 if len(points) < 3 else 0.03
     rows = fit_pair(model, two, sources or {ideal_curve(two): 1.0}, points, trust=trust, alpha=own.alpha)
     found = predictions(binary_model(model, two, rows).bind(), points)
@@ -56,13 +71,10 @@ def fitted_coefficients(
     vapor = [abs(y - point.y) for point, (_, y) in zip(points, found, strict=True) if point.y is not None]
     misfits = [f"{np.mean(kelvin):.2f} K"] if kelvin else []
     misfits += [f"{np.mean(vapor):.4f} in y"] if vapor else []
-    low, high = (f"{bound(point.P for point in points) / 1e5:.4g}" for bound in (min, max))
-    at = f"{low} bar" if low == high else f"{low} to {high} bar"
     if not (np.mean(kelvin or 0.0) <= _WORST_KELVIN and np.mean(vapor or 0.0) <= _WORST_FRACTION):
         miss = f": the best miss them by {' and '.join(misfits)}" if np.isfinite(found[:, 0]).all() else ""
         raise InvalidInput(
-            f"No {model} parameters fit the measurements of {'/'.join(own.components)} at {at}{miss}. Check their "
-            f"units and `P`, and that fractions are those of {own.components[0]}."
+            f"No {model} parameters fit the measurements of {'/'.join(own.components)} at {at}{miss}. {advice}"
         )
     what = "azeotrope" if own.azeotrope else f"{len(points)} points"
     return rows, f"fitted to your {what} at {at}, to {' and '.join(misfits)}"
