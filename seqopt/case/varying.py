@@ -13,6 +13,7 @@ from seqopt.case.keys import fold
 from seqopt.case.model import Case
 from seqopt.case.node import Node
 from seqopt.case.read import case_from
+from seqopt.case.sections.streams import STREAM_COMPOSITION
 from seqopt.errors import InvalidInput
 
 MOST_RUNS = 100_000
@@ -84,7 +85,7 @@ def _with(content: Any, path: str, value: Any, parent: str, taken: list[str]) ->
     )
     key, used = next(spans, (parts[0], 1))
     changed[key] = _with(changed.get(key), ".".join(parts[used:]), value, key, taken)
-    return _rescaled(changed, key) if fold(parent) == "composition" else changed
+    return _rescaled(content or {}, changed, key) if fold(parent) in STREAM_COMPOSITION.spellings.split() else changed
 
 
 def _in_unit_of(old: Any, value: Any, taken: list[str]) -> Any:
@@ -98,12 +99,16 @@ def _in_unit_of(old: Any, value: Any, taken: list[str]) -> Any:
     return f"{number!r} {unit}".strip()
 
 
-def _rescaled(fractions: dict[str, Any], kept: str) -> dict[str, Any]:
+def _rescaled(before: Mapping[str, Any], fractions: dict[str, Any], kept: str) -> dict[str, Any]:
     nodes = {name: Node(entry, name) for name, entry in fractions.items()}
     if any(node.says(*BALANCE) for node in nodes.values()):
         return fractions
     measures = {name: node.measure() for name, node in nodes.items()}
     shares = {name: number / _whole(nodes[name]) for name, (number, _) in measures.items()}
+    old = [Node(entry, name).measure() for name, entry in before.items()]
+    percentages = not any(unit for _, unit in old) and sum(number for number, _ in old) > 50.0
+    if percentages:
+        shares = {name: share if measures[name][1] else share / 100.0 for name, share in shares.items()}
     factor = (1.0 - shares[kept]) / (sum(shares.values()) - shares[kept] or 1.0)
     return {
         name: fractions[name] if name == kept else f"{number * factor!r} {unit}".strip()
