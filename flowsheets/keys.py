@@ -13,7 +13,7 @@ from flowsheets.specs import Floats, KeySplit, Volatility
 
 
 def logistic(x: Floats) -> Floats:
-    return 1.0 / (1.0 + np.exp(np.minimum(np.maximum(-x, -70.0), 70.0)))
+    return 1.0 / (1.0 + np.exp(np.clip(-x, -70.0, 70.0)))
 
 
 def overall_composition(network: Network) -> Floats:
@@ -56,7 +56,7 @@ def _shares(network: Network, split: KeySplit, ln_K: Floats, flows: Floats | Non
             "the light key that goes to the top, and of the heavy key that goes to the bottom."
         )
     ln_alpha = ln_K - ln_K[:, heavy, None]
-    mean = ln_alpha.sum(axis=0) / 2.0
+    mean = ln_alpha.mean(axis=0)
     if mean[light] <= 0.0:  # an azeotrope may reverse one end, which is for the unit's design to judge
         mean = ln_alpha[ln_alpha[:, light].argmax()]
     if mean[light] <= 0.0 and flows is not None:

@@ -11,6 +11,11 @@ from seqopt.jit import Floats, Ints
 from seqopt.thermo.mixture import Mixture
 
 
+def top_tray(condenser: str) -> int:
+    """The highest stage that can take a feed. A partial condenser is stage 1."""
+    return 1 + (condenser == "partial")
+
+
 @dataclass(frozen=True)
 class Splits:
     """Component flows in mol/s. Each split balances, and both of its products flow."""

@@ -13,11 +13,12 @@ import numpy as np
 from seqopt.columns.hardware import Hardware
 from seqopt.columns.loads import Loads
 from seqopt.jit import Floats, kernel, leaf
+from seqopt.thermo.constants import ATMOSPHERE
 from seqopt.thermo.mixture import Mixture
 from seqopt.thermo.properties import sizing_properties
 
 SLENDEREST = 30.0  # height over diameter; past it a tower leans on a structure, which takes the wind
-_ATMOSPHERE, _PSI, _INCH, _GRAVITY = 101325.0, 6894.757, 0.0254, 9.80665
+_PSI, _INCH, _GRAVITY = 6894.757, 0.0254, 9.80665
 _STEEL = 7850.0  # kg/m³
 _PACKING_FACTOR = 88.6  # 1/m, of 50 mm metal Pall rings
 
@@ -102,10 +103,10 @@ def oconnell_efficiency(alpha: float, mu: float) -> float:
 def wall_thickness(D: float, L: float, lowest_P: float, highest_P: float) -> float:
     """Mean wall of a tower in m, corrosion allowance included, after Seider et al."""
     S, E = 15000.0 * _PSI, 0.85
-    design = max(1.1 * (highest_P - _ATMOSPHERE), 10.0 * _PSI)
+    design = max(1.1 * (highest_P - ATMOSPHERE), 10.0 * _PSI)
     pressure = design * D / (2.0 * S * E - 1.2 * design)
-    if lowest_P < _ATMOSPHERE:  # buckling, with a stiffening ring every two diameters
-        pressure = max(pressure, 1.3 * D * (2.0 * (_ATMOSPHERE - lowest_P) / 2.0e11) ** 0.4)
+    if lowest_P < ATMOSPHERE:  # buckling, with a stiffening ring every two diameters
+        pressure = max(pressure, 1.3 * D * (2.0 * (ATMOSPHERE - lowest_P) / 2.0e11) ** 0.4)
     slenderness = min(L / D, SLENDEREST)
     wind = 0.22 * _PSI * (D + 18.0 * _INCH) * slenderness * slenderness / S  # at the foot; none at the top
     least = max(0.25 * _INCH, 0.125 * _INCH + D / 384.0)

@@ -126,7 +126,7 @@ def _trade_off(options: Options, least: float, boilup_offset: float) -> tuple[fl
 def _check_layout(split: Split, options: Options) -> None:
     if len(split.fed) > 1 or split.side_draws.any() or "none" in (options.condenser, options.reboiler):
         cause = "it knows only columns with one feed, two products, a condenser and a reboiler"
-        binary = np.count_nonzero(split.feeds.sum(axis=0)) == 2
+        binary = split.is_binary
         raise single.does_not_apply(METHOD, cause, "pinch" if len(split.fed) > 1 and not binary else "mccabe-thiele")
 
 
@@ -149,7 +149,7 @@ def _design_one(mixture: Mixture, split: Split, options: Options) -> Design:
     excess = stages_more_above_feed(alpha, *feed_pinch(alpha, z[0], q), bottom[0], top[1])
     feed_stage = min(max((stages + 1.0 + excess) / 2.0, 1.0), stages)
     if king <= 0.0:
-        notices += (Notice("no-reflux-needed", "The split is so easy that it needs no reflux."),)
+        notices += (single.NO_REFLUX_NEEDED,)
 
     def explain() -> Remarks:
         vapor = D * (reflux + max(1.0, boilup_offset))

@@ -23,6 +23,8 @@ _WARN_BEYOND, _REFUSE_BEYOND = 0.002, 0.01
 _LEAST_KEY_SHARE = 0.02  # of its product: a lesser component is no key unless the user names it
 _TRACE = 0.01  # share of the feed below which a third component cannot spoil the pseudo-binary
 
+NO_REFLUX_NEEDED = Notice("no-reflux-needed", "The split is so easy that it needs no reflux.")
+
 
 @dataclass(frozen=True)
 class Split:
@@ -40,6 +42,10 @@ class Split:
     def alone(self) -> Splits:
         """As a batch of one, without its side draws."""
         return Splits(self.distillate[None], self.bottoms[None], self.feeds[None], self.q[None])
+
+    @property
+    def is_binary(self) -> bool:
+        return bool(np.count_nonzero(self.feeds.sum(axis=0)) <= 2)
 
     @property
     def fed(self) -> list[int]:

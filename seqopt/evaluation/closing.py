@@ -15,10 +15,10 @@ from flowsheets.specs import PURITY, RECOVERY, KeySplit, Limit, Specifications, 
 from seqopt.case.model import Column
 from seqopt.errors import Infeasible, InvalidInput
 from seqopt.evaluation.layout import destinations, side_outlet
-from seqopt.evaluation.outcome import KMOL_H
 from seqopt.evaluation.setup import Setup
 from seqopt.evaluation.targets import relative_masses, targets_of
 from seqopt.jit import Floats
+from seqopt.thermo.constants import KMOL_H
 from seqopt.thermo.equilibrium import boiling_ln_k
 from seqopt.thermo.limits import check_conditions
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from flowsheets.graph import BOTTOM, TOP, UPPER, Stream
 from seqopt.case.model import Case
+from seqopt.columns.design import top_tray
 from seqopt.errors import Infeasible, InvalidInput, Notice, SeqoptError
 from seqopt.evaluation.bills import Bill, bill_column, total_cost
 from seqopt.evaluation.cautions import column_cautions, drop_caution, two_liquids
@@ -134,8 +135,7 @@ def _column(screen: Screen, name: str, flows: Floats, x: Floats, notices: list[N
     notices += [replace(notice, where=notice.where or name) for notice in remarks.notices]
     notices += drop_caution(mixture, name, loads.P[0], ends[1], designs.keys[0])
     bill = bill_column(name, mixture, loads, column, setup.case.economics)
-    top_tray = min(1.0 + (column.condenser == "partial"), designs.stages[0])
-    points = np.maximum(designs.feed_stages[0], top_tray).tolist()
+    points = np.maximum(designs.feed_stages[0], min(top_tray(column.condenser), designs.stages[0])).tolist()
     condenser, reboiler = (1e-3 * loads.duty[0]).tolist() if mixture.has_enthalpy else (None, None)
     result = ColumnResult(
         method=remarks.method,

@@ -15,8 +15,6 @@ if TYPE_CHECKING:
     from seqopt.case.model import Case
     from seqopt.thermo.mixture import Mixture
 
-KMOL_H = 3.6  # per mol/s
-
 Fractions = dict[str, float]
 _HIDDEN = {"hidden": True}  # kept out of the JSON result
 _INLINE = {"inline": True}  # a mapping whose entries stand beside the other keys

@@ -20,8 +20,8 @@ from seqopt.case.model import ATMOSPHERE, Column
 from seqopt.columns.hydraulics import Sizes, size_columns
 from seqopt.columns.loads import Loads
 from seqopt.errors import InvalidInput, SeqoptError
-from seqopt.evaluation.outcome import KMOL_H
 from seqopt.jit import Floats, Ints
+from seqopt.thermo.constants import KMOL_H
 from seqopt.thermo.mixture import Mixture
 
 # Where there is no exchanger, any temperature will do.

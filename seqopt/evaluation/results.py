@@ -11,10 +11,11 @@ from seqopt.case.model import Case
 from seqopt.columns.design import Profile
 from seqopt.errors import Notice
 from seqopt.evaluation.bills import Bill, bill_cooler
-from seqopt.evaluation.outcome import KMOL_H, ColumnResult, Outlet, Stage, StreamResult
+from seqopt.evaluation.outcome import ColumnResult, Outlet, Stage, StreamResult
 from seqopt.evaluation.pricing import can_price
 from seqopt.evaluation.setup import Setup
 from seqopt.jit import Floats
+from seqopt.thermo.constants import KMOL_H
 from seqopt.thermo.limits import distant_azeotropes
 from seqopt.thermo.state import state_of
 

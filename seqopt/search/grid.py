@@ -10,10 +10,10 @@ import numpy as np
 
 from seqopt import progress
 from seqopt.errors import InvalidInput
-from seqopt.evaluation.outcome import KMOL_H
 from seqopt.evaluation.screen import Screen
 from seqopt.jit import Floats
 from seqopt.search.space import Space, merits
+from seqopt.thermo.constants import KMOL_H
 from seqopt.workers import ALONE, Workers
 
 MOST_POINTS = 20_000_000

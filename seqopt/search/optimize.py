@@ -12,7 +12,7 @@ from seqopt.case.model import Case
 from seqopt.errors import Infeasible, NotConverged, Notice, SeqoptError, require_choice
 from seqopt.evaluation.cautions import TWO_LIQUIDS
 from seqopt.evaluation.evaluate import evaluate_at, redesigned
-from seqopt.evaluation.outcome import KMOL_H, Outcome, SearchResult
+from seqopt.evaluation.outcome import Outcome, SearchResult
 from seqopt.evaluation.plant.loops import close_loops
 from seqopt.evaluation.plant.verdict import UNMET
 from seqopt.evaluation.saving import design_of
@@ -21,6 +21,7 @@ from seqopt.evaluation.simulate import outcome_of, simulate
 from seqopt.search.finish.levers import MOST_REFLUX, MOST_STAGES
 from seqopt.search.finish.strategy import finish
 from seqopt.search.space import INFEASIBLE, Space
+from seqopt.thermo.constants import KMOL_H
 from seqopt.workers import ALONE, Workers
 
 SEARCHES = {"simplex": "simplex", "grid": "grid", "pyomo": "nlp"}  # with their modules

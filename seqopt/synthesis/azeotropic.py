@@ -9,6 +9,7 @@ from typing import NamedTuple
 from seqopt.case.model import Case, Column, Feed, Inlet, Recycle
 from seqopt.synthesis.job import Job
 from seqopt.synthesis.moves import APPROACH, AZEOTROPE, SOLVENT, Agent, Move, Moves, Stream
+from seqopt.thermo.constants import KMOL_H
 
 _MOST_TRIALS = 4000  # for one solvent; after that only the best move of each stream is followed
 _MOST_HELPED = 4  # moves with an agent that are followed from one stream
@@ -129,7 +130,7 @@ class _Writer:
         return name
 
     def _recycle(self, column: str, move: Move, agent: Agent) -> Recycle:
-        flow, names = float(f"{3.6 * sum(agent.flows):.4g}") / 3.6, self._job.case.names
+        flow, names = float(f"{KMOL_H * sum(agent.flows):.4g}") / KMOL_H, self._job.case.names
         most = max(3.0 * float(self._job.feed.sum()), 2.5 * flow)
         recycle = Recycle(Inlet(column, agent.upper), flow, (0.1 * flow * (agent.kind == SOLVENT), most))
         if agent.kind == AZEOTROPE:

@@ -19,7 +19,7 @@ from seqopt.search.simplex import rough_search
 from seqopt.search.space import Space
 from seqopt.synthesis.azeotropic import Proposals, propose
 from seqopt.synthesis.job import Job, job_of
-from seqopt.synthesis.ranking import Entry, at_best_recycles, entry_of, failed, ranked
+from seqopt.synthesis.ranking import FAILED, Entry, at_best_recycles, entry_of, failed, ranked
 from seqopt.synthesis.sharp import MOST_DETAILED, SharpSplits
 from seqopt.synthesis.solvents import TRIED, USABLE, rank_solvents
 from seqopt.thermo.names import recognize
@@ -167,7 +167,7 @@ def _finish_best(entries: list[Entry], top: int, design: str, workers: Workers) 
     waiting = [at for at, entry in first if entry.outcome.case is not None and at not in hopeful]
     with progress.task("Finishing the best", top) as advance:
         while (waiting or hopeful) and (lacking := top - sum(entry.outcome.verified for entry in entries)) > 0:
-            chosen = [at for at in waiting[:lacking] if entries[at].standing < 2 or lacking == top] + hopeful
+            chosen = [at for at in waiting[:lacking] if entries[at].standing < FAILED or lacking == top] + hopeful
             cases = [at_best_recycles(entries[at].outcome) for at in chosen]
             for at, outcome in zip(chosen, workers.map(functools.partial(_finished, design), cases, 0.7), strict=True):
                 entries[at] = entry_of(entries[at].name, outcome)

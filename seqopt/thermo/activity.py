@@ -25,7 +25,8 @@ def activity_model(model: str, pures: Sequence[Pure], pairs: Floats) -> PhaseMod
     """ideal, nrtl, wilson or uniquac, from pairs[i, j] = (a, b, c, d, e, f)."""
     parts = [_vapor_pressures(pures)]
     if model == "uniquac":
-        parts.append(np.array([size_row(pure.uniquac_r, pure.uniquac_r, pure.uniquac_q) for pure in pures]).ravel())
+        sizes = np.array([(pure.uniquac_r, pure.uniquac_q) for pure in pures])
+        parts.append(np.ravel([size_row(r, r, q) for r, q in sizes]))
         pairs = pairs.transpose(1, 0, 2)
     by_letter = pairs.T if model == "nrtl" else pairs.transpose(2, 0, 1)
     return PhaseModel(len(pures), model, np.concatenate([*parts, by_letter.ravel()]))
@@ -64,7 +65,7 @@ def unifac_covers(pures: Sequence[Pure], original: bool = False) -> bool:
 def unifac_model(pures: Sequence[Pure], original: bool = False) -> PhaseModel:
     """Dortmund UNIFAC, or the original of Fredenslund et al., for components that it covers."""
     groups = _main_groups(pures, original)
-    sizes, areas = [], np.zeros((len(pures), len(groups)))
+    sizes, areas = list[float](), np.zeros((len(pures), len(groups)))
     for i, pure in enumerate(pures):
         r = math.fsum(count * R for _, count, R, _ in _groups(pure, original))
         for main, count, _, Q in _groups(pure, original):

@@ -17,7 +17,7 @@ from seqopt.thermo.pairs.choice import choose_pair
 from seqopt.thermo.pairs.miscibility import splitting_model
 from seqopt.thermo.parameters import cubic_model, polynomial_model, with_volatilities
 from seqopt.thermo.pure import ATMOSPHERE, Pure, pure_of
-from seqopt.thermo.selection import CUBIC, component_notices, is_nonpolar, refuse_gases, select_model
+from seqopt.thermo.selection import ACTIVITY, CUBIC, component_notices, is_nonpolar, refuse_gases, select_model
 from seqopt.thermo.spec import FITTED, ComponentSpec, PairSpec, ThermoSpec
 
 OwnPairs = Mapping[frozenset[str], PairSpec]
@@ -63,7 +63,7 @@ def _build(components: tuple[ComponentSpec, ...], spec: ThermoSpec, model: str, 
     refuse_gases(model, pures)
     problems = [*_unusable_pairs(model, spec.pairs), *_missing_pure_data(model, components, pures)]
     records: list[PairRecord] = []
-    if model in (*FITTED, "unifac"):
+    if model in ACTIVITY:
         phases, records = _activity_phases(model, spec.data, pures, own, problems)
     else:
         _refuse(problems)

@@ -12,6 +12,7 @@ import numpy as np
 
 from seqopt.jit import Floats, kernel, leaf
 from seqopt.linear import solve_in_place
+from seqopt.thermo.constants import ATMOSPHERE
 from seqopt.thermo.fluid import k_jacobian, k_values, scratch
 
 _START = 345.0  # K
@@ -79,7 +80,7 @@ def bubble_pressure(fluid: Floats, T: float, x: Floats, y: Floats) -> float:
     """
     n = x.size
     K, slope = scratch(n), scratch(n)
-    P, gain, step, previous = 101325.0, 1.0, 0.0, 0.0
+    P, gain, step, previous = ATMOSPHERE, 1.0, 0.0, 0.0
     for _ in range(80):
         k_values(fluid, T, P, x, K, slope)
         total, rise = vapor_sums(K, slope, x)

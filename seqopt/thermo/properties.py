@@ -12,7 +12,8 @@ import math
 import numpy as np
 
 from seqopt.jit import Floats, kernel, leaf
-from seqopt.thermo.pure import GAS_CONSTANT, LIQUID_TERMS, Pure
+from seqopt.thermo.constants import GAS_CONSTANT
+from seqopt.thermo.pure import LIQUID_TERMS, Pure
 
 _MASS, _CRITICAL_T, _CRITICAL_P, _LOW, _HIGH, _VOLUME = range(6)
 _VISCOSITY, _TENSION = _VOLUME + LIQUID_TERMS, _VOLUME + 2 * LIQUID_TERMS

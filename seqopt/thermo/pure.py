@@ -14,7 +14,6 @@ from seqopt.errors import InvalidInput
 from seqopt.jit import Floats
 from seqopt.thermo.cache import remembered
 from seqopt.thermo.constants import ATMOSPHERE
-from seqopt.thermo.constants import GAS_CONSTANT as GAS_CONSTANT  # for `properties`
 from seqopt.thermo.models import heat
 from seqopt.thermo.models.raoult import boiling_temperature, vapor_pressure_row
 from seqopt.thermo.names import Identity, identify, recognize

@@ -113,13 +113,8 @@ class DistillationMap:
     def transformation(self) -> Transformation:
         return build_transformation(self.points, list(self._next), self.compartments)
 
-    @property
-    def matrix(self) -> Floats:
-        """M, with a row for each component and a column for each point."""
-        return np.array([point.x for point in self.points]).T
-
     def transform(self, x: Floats | Sequence[float]) -> Floats:
-        """S, the fractions of the singular points, such that M·S = x."""
+        """S, the fractions of the singular points, such that M·S = x, where M has a column for each point."""
         return self.transformation(self._composition(x))
 
     def compartment_of(self, x: Floats | Sequence[float]) -> tuple[int, ...]:

@@ -11,7 +11,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,8 +21,7 @@ from seqopt.topology.points import SingularPoint
 _MOST_SIMPLICES = 5000
 
 
-@dataclass(frozen=True, eq=False)
-class Transformation:
+class Transformation(NamedTuple):
     """Plain arrays, for `transform`."""
 
     vertices: Floats  # (points, n): the transpose of M
@@ -32,15 +31,14 @@ class Transformation:
 
     def __call__(self, x: Floats) -> Floats:
         s = np.empty(len(self.vertices))
-        transform(self.vertices, self.corners, self.inverses, self.order, x, s, np.empty(x.size), 0)
+        transform(self, x, s, np.empty(x.size), 0)
         return s
 
 
 @leaf
-def transform(
-    vertices: Floats, corners: Ints, inverses: Floats, order: Ints, x: Floats, s: Floats, work: Floats, hint: int
-) -> int:
+def transform(transformation: Transformation, x: Floats, s: Floats, work: Floats, hint: int) -> int:
     """Fill `s`. Simplices are tried from `hint` on, and the one that holds `x` is returned."""
+    vertices, corners, inverses, order = transformation
     count, size = corners.shape
     for p in range(s.size):
         s[p] = 0.0

@@ -5,7 +5,7 @@ import functools
 import pytest
 
 import seqopt
-from seqopt.evaluation.screen import Screen
+from seqopt.search.space import Space
 from tests.support import CHEMSEP, assert_balanced, codes, example, one_column, refusal
 
 LUYBEN = {"basis": "luyben"}
@@ -167,14 +167,14 @@ def test_a_refusal_names_column_and_purity_and_keeps_the_screening():
 
 
 def test_an_interrupt_gives_the_best_point_so_far(monkeypatch):
-    calls, costs = iter(range(5)), Screen.costs
+    calls, costs = iter(range(5)), Space.costs
 
-    def interrupted(screen, points):
+    def interrupted(space, positions):
         if next(calls, None) is None:
             raise KeyboardInterrupt
-        return costs(screen, points)
+        return costs(space, positions)
 
-    monkeypatch.setattr(Screen, "costs", interrupted)
+    monkeypatch.setattr(Space, "costs", interrupted)
     result = seqopt.optimize(example("acbt"))
     assert "interrupted" in codes(result.to_dict()) and result.annualized_cost > 0 and not result.verified
 

@@ -73,7 +73,9 @@ def test_a_compartment_with_more_points_than_components():
     """The paper's Figure 8, where it has no transformation."""
     found = mapped("acetone", "benzene", "heptane")
     assert numbered(found.compartments) == {"1-2-3-4"}
-    assert found.matrix @ found.transform([0.5, 0.3, 0.2]) == pytest.approx([0.5, 0.3, 0.2], abs=1e-12)
+    assert found.transformation.vertices.T @ found.transform([0.5, 0.3, 0.2]) == pytest.approx(
+        [0.5, 0.3, 0.2], abs=1e-12
+    )
 
 
 def test_the_true_region_differs_from_the_compartment_beside_a_curved_boundary():
@@ -97,7 +99,7 @@ def test_random_mixtures_obey_the_rules(seed):
     assert bubble_points(found.mixture.fluid, P, x)[1] == pytest.approx(x, abs=1e-8)
     for z in rng.dirichlet(np.ones(len(names)), 5):
         s = found.transform(z)
-        assert s.min() >= 0 and found.matrix @ s == pytest.approx(z, abs=1e-9)
+        assert s.min() >= 0 and found.transformation.vertices.T @ s == pytest.approx(z, abs=1e-9)
         assert len(found.regions_of(z)) >= 1
         T = bubble_points(found.mixture.fluid, P, residue_curve(found.mixture, P, z))[0]
         assert np.diff(T).min() > -1e-3  # K; the last step jumps 2e-4 in x to the node

@@ -14,7 +14,6 @@ from seqopt.columns.design import Designs, Options, Remarks, Splits
 from seqopt.columns.pinch.batch import HEIGHTS, MIN_REFLUX, REFLUX, SHORTFALL, solve
 from seqopt.columns.pinch.task import tasks_of
 from seqopt.columns.single import Design, Refusal, Split, fractions
-from seqopt.errors import Notice
 from seqopt.thermo.mixture import Mixture
 from seqopt.topology.map import distillation_map
 from seqopt.topology.obstacles import blocking_azeotrope, describe_point
@@ -83,7 +82,7 @@ def _design_one(mixture: Mixture, split: Split, options: Options) -> Design:
     def explain() -> Remarks:
         notices = changes
         if least == 0.0:
-            notices += (Notice("no-reflux-needed", "The split is so easy that it needs no reflux."),)
+            notices += (single.NO_REFLUX_NEEDED,)
         extras = {"boundary_value": {"distance": meeting.distance, "tolerance": profiles.tolerance}}
         return Remarks(
             METHOD,

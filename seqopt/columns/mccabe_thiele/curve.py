@@ -108,7 +108,7 @@ def _check_volatility(mixture: Mixture, split: Split, curve: Curve) -> None:
             "Swap the products.",
             shortfall,
         )
-    if np.count_nonzero(split.distillate + split.bottoms) > 2:
+    if not split.is_binary:
         cause = f"{light} and {heavy} change their order of volatility, so they are no pseudo-binary"
         raise single.does_not_apply("mccabe-thiele", cause, "pinch", shortfall)
     at = int(np.flatnonzero(np.diff(log_alpha > 0.0))[0])

@@ -14,6 +14,7 @@ from seqopt.columns.mccabe_thiele.sections import Junction, Pinch, Section, sect
 from seqopt.columns.mccabe_thiele.staircase import OperatingLine, Staircase, join, step_down
 from seqopt.columns.single import Design, Refusal, Split
 from seqopt.errors import Notice
+from seqopt.thermo.constants import KMOL_H
 from seqopt.thermo.equilibrium import bubble_points
 from seqopt.thermo.mixture import Mixture
 
@@ -33,8 +34,8 @@ def _reflux_flow(options: Options, D: float, pinch: Pinch, bottom: Section, feed
     flow = 0.0 if options.condenser == "none" else -bottom.vapor
     if options.reboiler == "none" and (flow < 0.0 or abs(flow + bottom.vapor) > _FLOW_TOLERANCE * D):
         raise Refusal(
-            f"With no reboiler, its vapour is the {(D - bottom.vapor) * 3.6:.4g} kmol/h of its feeds, "
-            f"which does not suit a distillate of {D * 3.6:.4g} kmol/h. Change the feeds or the products.",
+            f"With no reboiler, its vapour is the {(D - bottom.vapor) * KMOL_H:.4g} kmol/h of its feeds, "
+            f"which does not suit a distillate of {D * KMOL_H:.4g} kmol/h. Change the feeds or the products.",
             abs(bottom.vapor) / D,
         )
     if flow <= pinch.reflux_flow:
@@ -84,8 +85,8 @@ def _notices(mixture: Mixture, split: Split, pinch: Pinch, free_reflux: bool) ->
     if pinch.kind == "tangent" and pinch.reflux_flow > 0.0:
         found.append(Notice("tangent-pinch", f"A tangent pinch at {pinch.x:.3f} {light} sets the least reflux."))
     if free_reflux and pinch.reflux_flow <= 0.0:
-        found.append(Notice("no-reflux-needed", "The split is so easy that it needs no reflux."))
-    if np.count_nonzero(split.feeds.sum(axis=0)) > 2:
+        found.append(single.NO_REFLUX_NEEDED)
+    if not split.is_binary:
         message = (
             f"The keys {light} and {heavy} are taken as a binary; the others' split is not checked. "
             "If the mixture is far from ideal, the reflux may be far off: compare --design auto."
@@ -125,7 +126,7 @@ def _design_one(mixture: Mixture, split: Split, options: Options) -> Design:
         extras: dict[str, Any] = {"mccabe_thiele": keys | _diagram(curve, joints, operating, stairs, pinch)}
         if draws := {joint.draw: stage for joint, stage in zip(joints, at, strict=True) if joint.feed is None}:
             extras["side_draw_stages"] = [draws.get(index) for index in range(len(split.side_draws))]
-        binary = np.count_nonzero(split.feeds.sum(axis=0)) == 2
+        binary = split.is_binary
         profile = _profile(mixture, split, P, stairs, liquid, vapor) if binary else None
         notices = _notices(mixture, split, pinch, free_reflux=first == 0 and reboiler)
         return Remarks(METHOD, notices=notices, profile=profile, extras=extras)

@@ -75,7 +75,7 @@ def _junctions(split: Split, options: Options, curve: Curve) -> list[Junction]:
             raise Refusal("A side draw is purer than the products at its ends. Ask less of the side draw.")
         found.insert(sum(other.pinch > draw.pinch for other in found), draw)
     if any(upper.pinch < lower.pinch - 1e-9 for upper, lower in pairwise(found)):
-        if np.count_nonzero(split.feeds.sum(axis=0)) > 2:
+        if not split.is_binary:
             raise single.does_not_apply("mccabe-thiele", "its upper feed is the heavier one", "pinch")
         raise Refusal("Its upper feed is leaner in the light key than its main feed. Swap the two feeds.")
     return found
@@ -116,7 +116,7 @@ def sections(mixture: Mixture, split: Split, options: Options, curve: Curve) -> 
             inapplicable=True,
         )
     joints = _junctions(split, options, curve)
-    if np.count_nonzero(split.feeds.sum(axis=0)) == 2:
+    if split.is_binary:
         return joints, _sections(split, joints, None)
     alpha = single.pseudo_binary_volatilities("mccabe-thiele", mixture, split, options.pressure)
     parts = _sections(split, joints, alpha)

@@ -22,6 +22,7 @@ from seqopt.columns.pinch.inspection import least_upper_feed
 from seqopt.columns.pinch.remarks import remarks
 from seqopt.columns.pinch.task import LEAST_REFLUX, SECTIONS, tasks_of
 from seqopt.jit import Flags, Floats
+from seqopt.thermo.constants import KMOL_H
 from seqopt.thermo.mixture import Mixture
 
 
@@ -45,7 +46,7 @@ def assess(mixture: Mixture, splits: Splits, options: Options) -> tuple[Designs,
             and tasks.numbers[m, SECTIONS] == 3
             and (least := least_upper_feed(fluid, splits, options, m))
         ):
-            return replace(found, extras={**found.extras, "min_upper_feed_kmol_h": 3.6 * least})
+            return replace(found, extras={**found.extras, "min_upper_feed_kmol_h": KMOL_H * least})
         return found
 
     ends = answers[:, HEIGHTS:].cumsum(axis=1)

@@ -65,11 +65,6 @@ class Problem:
         """The block of stage 1."""
         return int(self.condenser == "total")
 
-    @property
-    def top_tray(self) -> int:
-        """The first stage below the condenser."""
-        return 1 + (self.condenser == "partial")
-
     @functools.cached_property
     def feed(self) -> Floats:
         """The flow of each component in all feeds."""

@@ -9,8 +9,7 @@ from seqopt.columns.rigorous.solvers import solve_flat, solve_near
 from seqopt.columns.rigorous.specifications import indirect, meet_specifications
 from seqopt.errors import Infeasible, NotConverged
 from seqopt.jit import Floats
-
-_KMOL_H = 3.6
+from seqopt.thermo.constants import KMOL_H
 
 
 def rate(
@@ -39,8 +38,8 @@ def _check_balance(problem: Problem, names: Sequence[str]) -> None:
         what = stated.kind.replace("_", " ") if stated else "side draws"
         what += " and side draws" if stated and drawn else ""
         raise Infeasible(
-            f"the balance fails: {taken * _KMOL_H:.6g} kmol/h are to leave as its {what}, but only"
-            f" {total * _KMOL_H:.6g} kmol/h enter, and both ends need a product. Take out less."
+            f"the balance fails: {taken * KMOL_H:.6g} kmol/h are to leave as its {what}, but only"
+            f" {total * KMOL_H:.6g} kmol/h enter, and both ends need a product. Take out less."
         )
     for target in problem.targets:
         if target.component is None:
@@ -53,7 +52,7 @@ def _check_balance(problem: Problem, names: Sequence[str]) -> None:
             own = target.value * (flow if measure == "purity" else fed)
             if not max(0.0, flow - (total - fed)) < own < min(fed, flow):
                 raise Infeasible(
-                    f"the balance of {name} fails: its {place} of {flow * _KMOL_H:.6g} kmol/h is to hold"
-                    f" {own * _KMOL_H:.6g} kmol/h of it, where the feed brings {fed * _KMOL_H:.6g} of it"
-                    f" and {(total - fed) * _KMOL_H:.6g} of the rest. Change the flow or the {measure}."
+                    f"the balance of {name} fails: its {place} of {flow * KMOL_H:.6g} kmol/h is to hold"
+                    f" {own * KMOL_H:.6g} kmol/h of it, where the feed brings {fed * KMOL_H:.6g} of it"
+                    f" and {(total - fed) * KMOL_H:.6g} of the rest. Change the flow or the {measure}."
                 )

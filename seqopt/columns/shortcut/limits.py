@@ -10,7 +10,7 @@ from seqopt.columns.correlations import kirkbride_share
 from seqopt.columns.shortcut.basis import ACROSS, BEFORE, BESIDE, point_k_values
 from seqopt.columns.shortcut.underwood import ALPHA, FEED, POINT, SLACK, TOP, WIDTH, distribute_between, least_vapor
 from seqopt.jit import Floats, Ints, kernel, leaf
-from seqopt.topology.transformation import transform
+from seqopt.topology.transformation import Transformation, transform
 
 DISTILLATE, BOTTOMS, MIXED = range(3)  # the three liquids of a split; MIXED is its feed
 # Rows of the figures
@@ -209,10 +209,7 @@ def _azeotropic_share(vertices: Floats, s: Floats) -> float:
 
 @kernel
 def find_limits(
-    vertices: Floats,
-    corners: Ints,
-    inverses: Floats,
-    order: Ints,
+    transformation: Transformation,
     plain: bool,
     relations: Ints,
     x: Floats,
@@ -229,6 +226,7 @@ def find_limits(
     If `plain`, the points are the components. `shares` is D/F. `light` and `heavy` are key points, or negative to
     have them chosen. MIN_STAGES stays zero where no lighter point rises against a heavier one.
     """
+    vertices = transformation.vertices
     points, n = vertices.shape
     s, K, table = np.empty((3, points)), np.empty((3, points)), np.empty((points, WIDTH))
     s_vapor, alpha, work = np.empty(points), np.empty(points), np.empty(n)
@@ -241,8 +239,8 @@ def find_limits(
                 for i in range(n):
                     s[end, i], K[end, i] = x[m, end, i], y[m, end, i] / x[m, end, i]
                 continue
-            hint = transform(vertices, corners, inverses, order, x[m, end], s[end], work, hint)
-            transform(vertices, corners, inverses, order, y[m, end], s_vapor, work, hint)
+            hint = transform(transformation, x[m, end], s[end], work, hint)
+            transform(transformation, y[m, end], s_vapor, work, hint)
             point_k_values(vertices, x[m, end], y[m, end], s[end], s_vapor, K[end])
         for p in range(points):
             alpha[p] = math.sqrt(K[DISTILLATE, p] * K[BOTTOMS, p])

@@ -31,8 +31,8 @@ def assess(
 ) -> tuple[Designs, Floats]:
     """The designs, and for each the doubt: roughly the relative error to expect in its boil-up.
 
-    The doubt is 10 where the method refuses. Without `follow_boundaries`, a
-    split across a straightened boundary is not tested against the true one; its doubt is large either way.
+    The doubt is 10 where the method refuses. Without `follow_boundaries`, a split across a straightened boundary
+    is not tested against the true one; its doubt is large either way.
     """
     fed = splits.feeds.sum(axis=2)
     total = fed.sum(axis=1)
@@ -74,28 +74,13 @@ def _find(
     present = np.zeros(n)
     _compositions(np.ascontiguousarray(splits.distillate), np.ascontiguousarray(splits.bottoms), streams, present)
     basis = basis_of(mixture, P, tuple(np.flatnonzero(present).tolist()))
-    y, T = _equilibria(mixture, P, streams, options.condenser == "partial" and basis.map is None)
+    plain = basis.map is None
+    y, T = _equilibria(mixture, P, streams, options.condenser == "partial" and plain)
     boils = ~np.isnan(T[:, DISTILLATE] + T[:, BOTTOMS])
     figures, choices = np.zeros((m, 8)), np.zeros((m, 8), np.int64)
     choices[:, limits.HEAVY] = n - 1
-    light, heavy = options.keys if options.keys and basis.map is None else (-1, -1)
-    t = basis.transformation
-    limits.find_limits(
-        t.vertices,
-        t.corners,
-        t.inverses,
-        t.order,
-        basis.map is None,
-        basis.relations,
-        streams,
-        y,
-        share,
-        q,
-        light,
-        heavy,
-        figures,
-        choices,
-    )
+    keys = options.keys if options.keys and plain else (-1, -1)
+    limits.find_limits(basis.transformation, plain, basis.relations, streams, y, share, q, *keys, figures, choices)
     if options.keys:
         choices[:, : limits.HEAVY + 1] = options.keys
     sound = boils & (figures[:, MIN_STAGES] > 0) & np.isfinite(figures.sum(axis=1))

@@ -10,7 +10,7 @@ import numpy as np
 
 from seqopt.columns import pinch, single
 from seqopt.columns.correlations import operating_reflux
-from seqopt.columns.design import Designs, Options, Remarks, Splits
+from seqopt.columns.design import Designs, Options, Remarks, Splits, top_tray
 from seqopt.columns.single import Design, Refusal, Split, fractions
 from seqopt.columns.stagewise.choices import REFLUXES, fewest_stages, least_reflux
 from seqopt.columns.stagewise.march import LEADING
@@ -37,15 +37,14 @@ def _schemes(mixture: Mixture, split: Split, options: Options) -> list[tuple[boo
 def _unreachable(mixture: Mixture, split: Split, gap: float) -> Refusal:
     light, heavy = mixture.names[split.light], mixture.names[split.heavy]
     found = f"in parting {light} from {heavy}, its steps pinch short of the other product at every reflux tried"
-    if np.count_nonzero(split.distillate + split.bottoms) > 2:
+    if not split.is_binary:
         return single.does_not_apply(METHOD, f"{found}, so the split is on or past a boundary", "pinch", gap)
     return Refusal(f"It is infeasible: {found}. An azeotrope lies between the products; ask for less purity.", gap)
 
 
 def _doubts(mixture: Mixture, split: Split, options: Options, least: float, guided: bool) -> Iterator[Notice]:
     """With a third component, stepping may fail at a reflux that would do."""
-    several = np.count_nonzero(split.feeds.sum(axis=0)) > 2
-    other = pinch.design(mixture, split.alone, options) if several else None
+    other = None if split.is_binary else pinch.design(mixture, split.alone, options)
     if other is not None and other.shortfall[0] == 0.0 and least + 1.0 > _AGREEMENT * (other.min_reflux[0] + 1.0):
         message = f"Stepping needs a reflux ratio of {least:.3g}, but --design pinch only {other.min_reflux[0]:.3g}."
         yield Notice("least-reflux-uncertain", message)
@@ -76,7 +75,7 @@ def _design_along(
         )
     notices = single.check_products(METHOD, mixture, split, np.array([best.distillate, best.bottoms]))
     if least == 0.0:
-        notices += (Notice("no-reflux-needed", "The split is so easy that it needs no reflux."),)
+        notices += (single.NO_REFLUX_NEEDED,)
     fewest = ideal.trial(_TOTAL_REFLUX, [1.0] * len(split.fed)).stages
 
     def explain() -> Remarks:
@@ -88,7 +87,7 @@ def _design_along(
         doubts = _doubts(mixture, split, options, least, guided)
         return Remarks(METHOD, notices=(*notices, *doubts), profile=stepper.profile(reflux, best), extras=extras)
 
-    stages = max(best.stages, 1.0 + (options.condenser == "partial"))
+    stages = max(best.stages, float(top_tray(options.condenser)))
     return Design(reflux, least, stages, fewest if fewest < math.inf else math.nan, stepper.feed_stages(best), explain)
 
 

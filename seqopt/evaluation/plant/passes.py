@@ -12,9 +12,9 @@ from seqopt.columns.rigorous.by_mass import rate_by_mass
 from seqopt.columns.rigorous.problem import Problem, Solution
 from seqopt.columns.rigorous.rating import rate
 from seqopt.errors import Infeasible, SeqoptError
-from seqopt.evaluation.outcome import KMOL_H
 from seqopt.evaluation.plant.model import Plant, Run
 from seqopt.jit import Floats
+from seqopt.thermo.constants import KMOL_H
 from seqopt.thermo.limits import check_conditions
 from seqopt.thermo.state import state_of
 

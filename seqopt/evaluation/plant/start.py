@@ -16,7 +16,6 @@ from flowsheets.graph import BOTTOM, TOP
 from seqopt.columns.rigorous.problem import Target
 from seqopt.errors import Infeasible, InvalidInput, SeqoptError
 from seqopt.evaluation.closing import close, recycle_spec, refusals
-from seqopt.evaluation.outcome import KMOL_H
 from seqopt.evaluation.plant.model import MakeUp, Plant
 from seqopt.evaluation.plant.rated import (
     feed_row,
@@ -28,6 +27,7 @@ from seqopt.evaluation.plant.rated import (
 )
 from seqopt.evaluation.setup import Setup
 from seqopt.jit import Floats
+from seqopt.thermo.constants import KMOL_H
 from seqopt.thermo.equilibrium import boiling_ln_k
 from seqopt.thermo.state import state_of
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from seqopt.columns.rigorous import recheck
 from seqopt.errors import NotConverged, Notice
-from seqopt.evaluation.outcome import KMOL_H
 from seqopt.evaluation.plant.loops import TOLERANCE
 from seqopt.evaluation.plant.model import Run
 from seqopt.evaluation.targets import product_flows, targets_of
+from seqopt.thermo.constants import KMOL_H
 
 UNMET = "specification-unmet"
 FLOW_ROUNDING = 0.002  # the share by which a product's flow may differ from that stated

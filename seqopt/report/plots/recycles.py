@@ -7,12 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from seqopt.errors import SeqoptError
-from seqopt.evaluation.outcome import KMOL_H, Outcome
+from seqopt.evaluation.outcome import Outcome
 from seqopt.evaluation.screen import screen_of
 from seqopt.jit import Floats
 from seqopt.report.plots.style import RED, Plot, Spec, axis, color, dots, frame, numbers, stroke, trace
 from seqopt.search.grid import evaluate_grid
 from seqopt.search.space import Space
+from seqopt.thermo.constants import KMOL_H
 
 _ALONG, _ACROSS = np.linspace(0.0, 1.0, 33) ** 1.5, np.linspace(0.0, 1.0, 13) ** 1.5
 _COST = "Annualized cost (USD/yr)"

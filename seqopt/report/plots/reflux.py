@@ -11,9 +11,10 @@ from seqopt.columns.design import Options, Splits
 from seqopt.columns.methods import METHODS, method_named
 from seqopt.errors import SeqoptError
 from seqopt.evaluation.layout import flowsheet_of
-from seqopt.evaluation.outcome import KMOL_H, ColumnResult, Outcome, StreamResult
+from seqopt.evaluation.outcome import ColumnResult, Outcome, StreamResult
 from seqopt.report.plots.style import FAINT, Plot, Spec, axis, color, dots, frame, stroke, trace
 from seqopt.report.plots.subject import vector, working_columns
+from seqopt.thermo.constants import KMOL_H
 from seqopt.thermo.state import state_of
 
 _FACTORS = (1.03, 1.06, 1.1, 1.15, 1.2, 1.3, 1.4, 1.55, 1.75, 2.0, 2.3, 2.6)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flowsheets.graph import BOTTOM, TOP, UPPER
-from seqopt.columns.design import Designs
+from seqopt.columns.design import Designs, top_tray
 from seqopt.columns.rigorous.problem import Solution, Target
 from seqopt.columns.rigorous.rating import rate
 from seqopt.errors import Infeasible, NotConverged
@@ -88,8 +88,8 @@ def _solved(screen: Screen, plant: Plant, name: str, flows: Floats, start: Start
     points = [stretch * places[0 if stream.port == UPPER else -1] for stream in streams]
     points += _draw_stages(screen, name, flows, points[-1], stages)
     heats = [screen.arrival(stream, flows[at][None]).h[0] for at, stream in zip(inlets, streams, strict=True)]
-    top_tray = 1 + (column.condenser == "partial")
-    problem = problem_of(setup, name, stages, [min(max(round(at), top_tray), stages) for at in points], ())
+    whole = [min(max(round(at), top_tray(column.condenser)), stages) for at in points]
+    problem = problem_of(setup, name, stages, whole, ())
     problem, stated = replace(problem, feeds=np.column_stack([flows[inlets], heats])), stated_reflux(column)
     for factor in (1.0, 1.5, 4.0):
         ratio = min(factor * max(reflux, start.least_reflux), MOST_REFLUX) if stated is None else stated

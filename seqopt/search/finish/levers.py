@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seqopt.columns.design import top_tray
 from seqopt.columns.rigorous.problem import Problem
 from seqopt.evaluation.plant.model import Plant, Run
 from seqopt.evaluation.plant.rated import feed_row, problem_of
@@ -70,7 +71,7 @@ def _sections(plant: Plant, name: str, problem: Problem) -> Iterator[Lever]:
             if problem.points[own] == problem.points[host]:
                 groups[host] += groups.pop(own)
     ordered = sorted(groups.values(), key=lambda group: problem.points[group[0]])
-    stages = [problem.top_tray, *(problem.points[group[0]] for group in ordered), problem.stages]
+    stages = [top_tray(problem.condenser), *(problem.points[group[0]] for group in ordered), problem.stages]
     room = max(MOST_STAGES - problem.stages, 0) // (len(ordered) + 1)
     for section, length in enumerate(np.diff(stages).tolist()):
         handles = {Handle(STAGES, name, 0): 1.0}
@@ -121,7 +122,8 @@ def moved(plant: Plant, levers: list[Lever], steps: Floats) -> Plant:
         top, bottom, *moves = (round(changes.get(Handle(STAGES, name, k), 0.0)) for k in range(2 + len(problem.points)))
         stages = max(problem.stages + top + bottom, min(problem.stages, 2))
         points = [
-            min(max(at + top + move, problem.top_tray), stages) for at, move in zip(problem.points, moves, strict=True)
+            min(max(at + top + move, top_tray(problem.condenser)), stages)
+            for at, move in zip(problem.points, moves, strict=True)
         ]
         targets = (
             replace(t, value=t.value + changes.get(Handle(TARGET, name, k), 0.0)) for k, t in enumerate(problem.targets)

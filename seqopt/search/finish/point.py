@@ -60,13 +60,16 @@ class Point:
 
     @cached_property
     def demands(self) -> Floats:
-        values = [self.goal.demands.values(self.run.flows)]
-        for name in self.goal.utilities:
-            T, prices = self.run.solutions[name].outputs[[TOP_T, BOTTOM_T]], self.prices[name][1]
-            assert prices is not None
-            values.append(((T - prices.T_limits[0]) * [-1.0, 1.0] + _CLEARANCE) / _KELVIN)
-        values.append(np.array([_LEAST_COOLING - self._cooling(name)[0] for name in self._barely_cooled]))
-        return np.concatenate(values)
+        """None may be positive: the specifications, the utilities' limits, and the least cooling."""
+        cooling = [_LEAST_COOLING - self._cooling(name)[0] for name in self._barely_cooled]
+        limits = map(self.utility_limits, self.goal.utilities)
+        return np.concatenate([self.goal.demands.values(self.run.flows), *limits, cooling])
+
+    def utility_limits(self, name: str) -> Floats:
+        """How far the condenser and the reboiler are past what their held utilities can serve."""
+        T, prices = self.run.solutions[name].outputs[[TOP_T, BOTTOM_T]], self.prices[name][1]
+        assert prices is not None
+        return ((T - prices.T_limits[0]) * [-1.0, 1.0] + _CLEARANCE) / _KELVIN
 
     @cached_property
     def _barely_cooled(self) -> list[str]:

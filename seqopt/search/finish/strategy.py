@@ -58,12 +58,13 @@ def _descended(space: Space, position: Floats, advance: progress.Advance, holds_
     flows = screen.balance.flows(space.points(position[None]))[0]
     if flows.min() < -0.05 * screen.balance.network.size:
         raise Infeasible("The balance has negative flows at these recycles.")
+    flows = np.maximum(flows, 0.0)
     frozen = frozenset(name for name, column in case.columns.items() if stated_reflux(column) is not None)
-    run = _first_run(screen, np.maximum(flows, 0.0), frozen, Start(holds_recycles))
-    point = _over_utilities(run, np.maximum(flows, 0.0), frozen, advance)
+    run = _first_run(screen, flows, frozen, Start(holds_recycles))
+    point = _over_utilities(run, flows, frozen, advance)
     with contextlib.suppress(Infeasible, NotConverged):
         if is_feasible(point) and (held := holding_recycles(point.run, frozen)):
-            point = min(point, _over_utilities(held, np.maximum(flows, 0.0), frozen, advance), key=rank)
+            point = min(point, _over_utilities(held, flows, frozen, advance), key=rank)
     return point
 
 
@@ -94,8 +95,7 @@ def _next_utilities(point: Point) -> dict[str, tuple[int, int]]:
     if economics.function or not can_price(setup.mixture, economics):
         return {}
     natural, chosen = Point(point.goal._replace(utilities={}), point.run).prices, {}
-    limits = point.demands[len(point.goal.demands.gains) :][: 2 * len(point.goal.utilities)].reshape(-1, 2)
-    binding = dict(zip(point.goal.utilities, limits > -0.005, strict=True))
+    binding = {name: point.utility_limits(name) > -0.005 for name in point.goal.utilities}
     for name, (_, prices) in natural.items():
         if prices is not None and setup.case.columns[name].pressure_range:
             held = prices.utilities[0].tolist()

@@ -16,12 +16,13 @@ import math
 
 from seqopt.jit import leaf
 from seqopt.linear import solve_in_place
+from seqopt.thermo.constants import GAS_CONSTANT
 from seqopt.thermo.fluid import LIQUID, VAPOR, scratch, stack
 from seqopt.thermo.models import heat
 from seqopt.thermo.models.heat import gas_enthalpy
 from seqopt.thermo.models.raoult import Pointer
 
-R = 8.314462618
+R = GAS_CONSTANT
 _FIRST, _HEAT_WIDTH = 4, heat.WIDTH
 
 
