@@ -97,15 +97,15 @@ def bubble_points(model: str) -> tuple[float, Any]:
 
 
 def problem_of(mixture: Mixture, row: dict[str, Any], condenser: str = "total") -> Problem:
-    feed, D = np.array([*row["feed"].values()]) / 3.6, row["distillate_kmol_h"] / 3.6
-    feeds = np.append(feed, state_of(mixture, feed, row["P"]).h)[None]
+    feed, D = [flow / 3.6 for flow in row["feed"].values()], row["distillate_kmol_h"] / 3.6
+    feeds = np.array([[*feed, state_of(mixture, np.array(feed), row["P"]).h]])
     targets = Target("reflux_ratio", row["reflux_ratio"]), Target("distillate_flow", D)
     return Problem(row["stages"], row["P"], feeds, (row["feed_stage"],), targets, condenser, simple=mixture.is_simple)
 
 
 def _cold_solve(mixture: Mixture, row: dict[str, Any], condenser: str) -> list[float]:
     solution = rate(mixture.fluid, problem_of(mixture, row, condenser), mixture.names)
-    return (solution.outlets[0, :-1] * 3.6 / row["distillate_kmol_h"]).tolist()
+    return [flow * 3.6 / row["distillate_kmol_h"] for flow in solution.outlets[0, :-1].tolist()]
 
 
 def rigorous(case: dict[str, Any], row: dict[str, Any], condenser: str = "total") -> tuple[float, Any]:

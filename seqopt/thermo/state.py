@@ -39,8 +39,7 @@ def state_of(
     """The state of composition `z` at `P` and one more measure; with none, the boiling liquid."""
     if (q, vapor_fraction, T, h).count(None) < 3:
         raise InvalidInput("Give a stream only one of q, vapor_fraction and temperature.")
-    z, P = np.array(z, dtype=float), float(P)
-    z /= z.sum()
+    z, P = z / sum(z.tolist()), float(P)
     if T is not None:
         return _at_temperature(mixture, z, P, float(T))
     if h is not None:
@@ -56,7 +55,7 @@ def state_of(
 
 
 def _saturated(mixture: Mixture, z: Floats, P: float, beta: float) -> State:
-    fluid, x, y = mixture.fluid, z.copy(), z.copy()
+    fluid, x, y = mixture.fluid, z.copy() if beta else z, np.empty(z.size)
     T = flash(fluid, P, z, beta, 0.0, x, y) if beta else bubble_point(fluid, P, z, 0.0, y)
     if not math.isfinite(T):
         stream = ", ".join(f"{name} {share:.3g}" for name, share in zip(mixture.names, z, strict=True) if share)

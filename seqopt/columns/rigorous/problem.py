@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -65,10 +64,10 @@ class Problem:
         """The block of stage 1."""
         return int(self.condenser == "total")
 
-    @functools.cached_property
+    @property
     def feed(self) -> Floats:
         """The flow of each component in all feeds."""
-        return self.feeds[:, :-1].sum(axis=0)
+        return self.feeds[0, :-1] if len(self.feeds) == 1 else self.feeds[:, :-1].sum(axis=0)
 
     @property
     def points(self) -> tuple[int, ...]:
@@ -122,7 +121,8 @@ def cascade_of(problem: Problem) -> Cascade:
     blocks = problem.stages + first
     feed, draw = np.zeros((blocks, n + 1)), np.zeros((blocks, 2))
     for (*flows, h), stage in zip(problem.feeds.tolist(), problem.feed_stages, strict=True):
-        feed[stage - 1 + first] += (*flows, h * sum(flows))
+        for i, amount in enumerate((*flows, h * sum(flows))):
+            feed[stage - 1 + first, i] += amount
     outlets, drawn = [(0, VAPOR), (blocks - 1, LIQUID)], [0.0, 0.0]
     for side in problem.draws:
         outlets.append((side.stage - 1 + first, VAPOR if side.vapor else LIQUID))
@@ -150,7 +150,7 @@ def target_rows(problem: Problem) -> Floats:
     rows = np.zeros((2, 3, OUTLETS + (2 + len(problem.draws)) * (n + 1)))
     top, bottom = outlet_flows(0, n), outlet_flows(1, n)
     for end, target in zip(problem.ends, problem.targets, strict=True):
-        (a, w, c), value = rows[end], target.value
+        a, w, c, value = rows[end, 0], rows[end, 1], rows[end, 2], target.value
         place, _, measure = target.kind.partition("_")
         own = top if place in ("reflux", "distillate") else bottom
         if measure == "ratio":

@@ -96,17 +96,17 @@ def flat_start(fluid: Floats, cascade: Cascade, targets: Floats, state: Floats) 
 
 
 @leaf
-def _toward_bubble_points(fluid: Floats, P: Floats, state: Floats, K: Floats) -> None:
-    """One Newton step in each block's T. Fills K, scaled so that Σ K·x = 1."""
+def _toward_bubble_points(fluid: Floats, P: Floats, state: Floats, K: Floats, damped: bool) -> None:
+    """One Newton step in each block's T. K goes to its value there, or, lest the sweeps swing, halfway."""
     n = K.shape[1]
-    slope = scratch(n)
+    found, slope = scratch(n), scratch(n)
     for j in range(P.size):
         T = state[j, -3]
-        k_values(fluid, T, P[j], state[j, :n], K[j], slope)
-        total, rise = vapor_sums(K[j], slope, state[j, :n])
+        k_values(fluid, T, P[j], state[j, :n], found, slope)
+        total, rise = vapor_sums(found, slope, state[j, :n])
         state[j, -3] = T / (1.0 + min(max(math.log(total) * total / (rise * T), -0.1), 0.1))
         for i in range(n):
-            K[j, i] /= total
+            K[j, i] = math.sqrt(K[j, i] * found[i] / total) if damped else found[i] / total
 
 
 @leaf
@@ -123,10 +123,10 @@ def swept(fluid: Floats, cascade: Cascade, flat: Floats) -> Floats:
     A sweep costs a third of a Newton step, and these few spare most of the steps.
     """
     state, K = flat.copy(), np.empty((flat.shape[0], flat.shape[1] - 3))
-    _toward_bubble_points(fluid, cascade.P, state, K)
+    _toward_bubble_points(fluid, cascade.P, state, K, False)
     for _ in range(_SWEEPS):
         _set_liquids(component_flows(cascade, K, state, 0.0), state)
-        _toward_bubble_points(fluid, cascade.P, state, K)
+        _toward_bubble_points(fluid, cascade.P, state, K, True)
     return state
 
 

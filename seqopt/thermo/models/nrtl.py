@@ -59,6 +59,7 @@ def nrtl(
         for j in range(i + 1):
             total = E[i * n + j] + E[j * n + i]
             for k in range(n):
-                total -= x[k] * (G[k * n + i] * E[k * n + j] + G[k * n + j] * E[k * n + i])
+                if x[k] != 0.0:
+                    total -= x[k] * (G[k * n + i] * E[k * n + j] + G[k * n + j] * E[k * n + i])
             dn[i * n + j] = dn[j * n + i] = total
     apply_raoult(p, n, T, ln_T, P, K, dT)

@@ -57,9 +57,12 @@ def boiling_temperature(row: Floats, P: float) -> float:
 def apply_raoult(p: Pointer, n: int, T: float, ln_T: float, P: float, K: Pointer, dT: Pointer) -> None:
     """Turn ln γ and ∂ln γ/∂T, in place, into K and ∂ln K/∂T."""
     per_T, per_P, powers, products = 1.0 / T, 1.0 / P, stack(n + SPARE), stack(n + SPARE)
+    has_powers = False
     for i in range(n):
         powers[i] = p[i * WIDTH + 6] * ln_T
-    exponentiate(powers, n)
+        has_powers |= p[i * WIDTH + 5] != 0.0
+    if has_powers:
+        exponentiate(powers, n)
     for i in range(n):
         r = i * WIDTH
         if p[r + LOW] <= T <= p[r + HIGH]:
