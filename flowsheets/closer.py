@@ -11,6 +11,7 @@ from flowsheets.balance import Balance, balance_of, contradiction
 from flowsheets.equations import TOLERANCE, Equations, Row, equations_of, parameter_sizes
 from flowsheets.errors import Unbalanced, Underspecified
 from flowsheets.fitting import nearest, require_determined
+from flowsheets.forward import carried_forward, is_plain_train
 from flowsheets.graph import BOTTOM, TOP, Flowsheet
 from flowsheets.impurities import Aim, Placement, place_impurities
 from flowsheets.keys import key_shares
@@ -110,7 +111,7 @@ def _check_products(network: Network) -> None:
         for limit in asked:
             if limit.kind == PURITY and not (supply + network.unlimited)[list(limit.components)].any():
                 raise Unbalanced(f"No feed brings what is asked for: {limit.describe(specs.components)}.")
-        if len(network.feeds) > 1 or not supply.any() or specs.splits:
+        if specs.splits or len(network.feeds) > 1 or not supply.any():
             continue
         if asked and all(limit.kind == PURITY and limit.margin(supply, supply) > 0.0 for limit in asked):
             raise _already_purer(network, asked[0].describe(specs.components), asked[0].achieved(supply, supply))
@@ -132,6 +133,8 @@ def _already_purer(network: Network, asked: str, fed: float) -> Unbalanced:
 
 def _solve(network: Network, shares: Mapping[str, Floats], volatility: Volatility) -> Balance:
     """Use the equations alone if they fix every flow, and otherwise place the impurities."""
+    if is_plain_train(network):
+        return carried_forward(network, shares)
     if _may_be_determined(network):
         equations = equations_of(network, shares, {})
         solution, directions = equations.general

@@ -13,7 +13,7 @@ from flowsheets.specs import Floats, KeySplit, Volatility
 
 
 def logistic(x: Floats) -> Floats:
-    return 1.0 / (1.0 + np.exp(np.clip(-x, -70.0, 70.0)))
+    return 1.0 / (1.0 + np.exp((-x).clip(-70.0, 70.0)))
 
 
 def overall_composition(network: Network) -> Floats:
@@ -30,7 +30,8 @@ def outlet_volatilities(network: Network, unit: str, flows: Floats | None, volat
         return np.repeat(volatility(unit, overall_composition(network)[None]), 2, axis=0)
     x = np.array([network.composition(network.outlets[unit][end], flows) for end in (TOP, BOTTOM)])
     empty = ~x.any(axis=1)
-    x[empty] = overall_composition(network) if empty.all() else x[~empty][0]
+    if empty.any():
+        x[empty] = overall_composition(network) if empty.all() else x[~empty][0]
     return volatility(unit, x)
 
 
@@ -56,7 +57,7 @@ def _shares(network: Network, split: KeySplit, ln_K: Floats, flows: Floats | Non
             "the light key that goes to the top, and of the heavy key that goes to the bottom."
         )
     ln_alpha = ln_K - ln_K[:, heavy, None]
-    mean = ln_alpha.mean(axis=0)
+    mean = 0.5 * (ln_alpha[0] + ln_alpha[1])
     if mean[light] <= 0.0:  # an azeotrope may reverse one end, which is for the unit's design to judge
         mean = ln_alpha[ln_alpha[:, light].argmax()]
     if mean[light] <= 0.0 and flows is not None:

@@ -40,20 +40,20 @@ def bill_column(
 ) -> Bill:
     """Itemize one point of `loads`. Raises Infeasible if no utility can serve it."""
     loads = _one_point(loads, point)
-    unpriced = NotConverged(f"{name} cannot be priced: its flows, temperatures or duties are not finite.")
+    unpriced = f"{name} cannot be priced: its flows, temperatures or duties are not finite."
     if economics.function is not None or not can_price(mixture, economics):
         sizes = Sizes(*sizes_of(mixture, loads, column, economics)[:, 0].tolist()) if can_size(mixture) else None
         bill, prices = _sized(name, mixture, loads, column, sizes, False), price(mixture, loads, column, economics)
         if prices is None:
             return replace(bill, notices=(_lack_of_data(mixture),))
         if not math.isfinite(prices.annualized[0]):
-            raise unpriced
+            raise NotConverged(unpriced)
         own = CostItem(name, "cost function", float(prices.capital[0]), float(prices.operating[0]))
         return replace(bill, items=(own,))
     with np.errstate(all="ignore"):
         sizes, pieces, cooling, heating = estimate(mixture, loads, column, economics)
     if not math.isfinite(sum(p.cost for p in pieces) + sum(s.operating + s.shortfall for s in (cooling, heating))):
-        raise unpriced
+        raise NotConverged(unpriced)
     bill = _sized(name, mixture, loads, column, sizes, True)
     items = [_equipment(name, piece, economics) for piece in pieces if piece.size > 0.0]
     extras = dict(bill.extras)

@@ -48,12 +48,12 @@ def check_conditions(mixture: Mixture, where: str, P: float, x: Floats, T: Float
 def distant_azeotropes(mixture: Mixture, thermo: ThermoSpec, P: float) -> Iterator[Notice]:
     """Public pairs and measured azeotropes say little of how an azeotrope moves with the pressure."""
     own = {frozenset(pair.components): pair for pair in thermo.pairs if not pair.source}
-    for pair in mixture.pairs if mixture.model not in CUBIC else ():
+    for pair in (pair for pair in mixture.pairs if pair.azeotrope and mixture.model not in CUBIC):
         given = own.get(frozenset(pair.components))
         points = [] if given is None else [given.azeotrope] if given.azeotrope else given.measurements
         pressures = [point.P for point in points] or [ATMOSPHERE] * (given is None)
         nearest = min(pressures, key=lambda known: abs(math.log(P / known)), default=P)
-        if pair.azeotrope and not _NEAR[0] <= P / nearest <= _NEAR[1]:
+        if not _NEAR[0] <= P / nearest <= _NEAR[1]:
             message = (
                 f"The data of {'/'.join(pair.components)} are for about {nearest / 1e5:.3g} bar, so its azeotrope at "
                 f"{P / 1e5:.3g} bar is an extrapolation. Check it, or give a measured one, with its `P`, under "

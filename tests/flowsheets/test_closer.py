@@ -129,3 +129,14 @@ def test_refusals_by_name():
         thermo=alphas(A=2, B=1),
     )
     assert "negative flow" in refusal(seqopt.evaluate, short, seqopt.Infeasible)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_plain_train_carried_forward_has_the_balance_of_its_equations(seed):
+    draw, case = random.Random(seed), train(products={})
+    for column, (light, heavy) in zip(case["columns"].values(), ("BC", "AB", "CD"), strict=True):
+        column |= {"keys": {"light": light, "heavy": heavy}, "recovery": [draw.uniform(0.9, 0.999) for _ in "ab"]}
+    # A limit that does not bind sends the same case through the equations.
+    forward, solved = (closed(case | {"products": asked})["streams"] for asked in ({}, {"a": {"purity": {"A": 0.1}}}))
+    for name, stream in forward.items():
+        assert flows(stream) == pytest.approx(flows(solved[name]), abs=1e-9)
