@@ -12,6 +12,7 @@ from seqopt.synthesis.moves import APPROACH, AZEOTROPE, SOLVENT, Agent, Move, Mo
 from seqopt.thermo.constants import KMOL_H
 
 _MOST_TRIALS = 4000  # for one solvent; after that only the best move of each stream is followed
+ALL_TRIALS = 10_000  # after these no further stream is looked into, with or without a sequence in hand
 _MOST_HELPED = 4  # moves with an agent that are followed from one stream
 _KEPT = 40  # trees for one stream
 _COOLEST = 320.0  # K, to which cooling water brings a solvent
@@ -32,6 +33,7 @@ class Proposals(NamedTuple):
     cases: list[tuple[float, Case]]  # each with its rough cost, the cheapest first
     rejected: dict[str, str]  # first columns that cannot work, with their reasons
     dropped: int  # moves and trees that were feasible, and left out for their rough cost
+    unfinished: bool = False  # the trials ran out
 
 
 def propose(job: Job, has_solvent: bool) -> Proposals:
@@ -42,7 +44,8 @@ def propose(job: Job, has_solvent: bool) -> Proposals:
     rejected = {
         name: why for name, why in growth.moves.rejected.items() if not has_solvent or job.case.names[-1] in name
     }
-    return Proposals([(tree.cost, _Writer(growth.moves).case(tree)) for tree in trees], rejected, growth.dropped)
+    cases = [(tree.cost, _Writer(growth.moves).case(tree)) for tree in trees]
+    return Proposals(cases, rejected, growth.dropped, growth.unfinished)
 
 
 def _uses_solvent(tree: Tree) -> bool:
@@ -53,6 +56,7 @@ def _uses_solvent(tree: Tree) -> bool:
 class _Growth:
     moves: Moves
     dropped: int = 0
+    unfinished: bool = False
     _known: dict[Stream, list[Tree]] = field(default_factory=dict)
 
     def trees(self, stream: Stream) -> list[Tree]:
@@ -64,6 +68,9 @@ class _Growth:
         return self._known[stream]
 
     def _grown(self, stream: Stream) -> list[Tree]:
+        if self.moves.trials > ALL_TRIALS:
+            self.unfinished = True
+            return []
         trees, helped = list[Tree](), dict[tuple[str, bool], int]()
         for move in sorted(self.moves.of(stream), key=lambda move: move.verdict.cost):
             kind = (move.agent.kind, move.agent.upper) if move.agent else None

@@ -17,7 +17,7 @@ from seqopt.evaluation.screen import screen_of
 from seqopt.search.optimize import INTERRUPTED, refined, screened_outcome
 from seqopt.search.simplex import rough_search
 from seqopt.search.space import Space
-from seqopt.synthesis.azeotropic import Proposals, propose
+from seqopt.synthesis.azeotropic import ALL_TRIALS, Proposals, propose
 from seqopt.synthesis.job import Job, job_of
 from seqopt.synthesis.ranking import FAILED, Entry, at_best_recycles, entry_of, failed, ranked
 from seqopt.synthesis.sharp import MOST_DETAILED, SharpSplits
@@ -31,6 +31,11 @@ from seqopt.workers import Workers
 
 MOST_SCREENED = 16  # or twice `top`, and always the best for each solvent
 _MOST_HOPEFUL = 4
+_UNFINISHED = Notice(
+    "search-unfinished",
+    f"The search for splits stopped after {ALL_TRIALS:,} trials, so it may have missed sequences. Join components in "
+    "cuts, offer fewer pressures, or part the feed first and synthesize each part.",
+)
 
 
 def synthesize(case: Case, top: int, design: str, workers: Workers) -> Outcome:
@@ -49,7 +54,7 @@ def synthesize(case: Case, top: int, design: str, workers: Workers) -> Outcome:
     elif offered:
         notices.append(Notice("solvents-unused", "No solvent was tried: no two products are hard to part."))
     if not entries:
-        message = _nothing_works(job)
+        message = _nothing_works(job) + (f"\n{_UNFINISHED.message}" if _UNFINISHED in notices else "")
         raise Infeasible(
             message,
             Outcome(
@@ -91,6 +96,8 @@ def _azeotropic(
             found.append(own)
             advance(1)
     extras["rejected"] = [{"split": split, "reason": why} for own in found for split, why in own.rejected.items()]
+    if any(own.unfinished for own in found):
+        notices.append(_UNFINISHED)
     leaders = [own.cases[0] for own in found if own.cases]
     rest = sorted((proposal for own in found for proposal in own.cases[1:]), key=lambda proposal: proposal[0])
     proposals = leaders + rest[: max(MOST_SCREENED, 2 * top) - len(leaders)]

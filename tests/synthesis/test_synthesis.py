@@ -178,3 +178,8 @@ def test_a_cluster_gives_the_same_results_even_if_it_loses_a_worker():
 
 def test_workers_keep_the_order():
     assert list(Workers(2).map(abs, range(0, -20, -1), seconds_each=1.0)) == list(range(20))
+
+
+def test_a_search_that_runs_out_of_trials_says_so(monkeypatch):
+    monkeypatch.setattr("seqopt.synthesis.azeotropic.ALL_TRIALS", 0)
+    assert "may have missed sequences" in refusal(seqopt.synthesize, example("acbt-synthesis"), jobs=1)
