@@ -21,6 +21,7 @@ from seqopt.thermo.constants import KMOL_H
 TOLERANCE = 1e-9
 _NEWTON = 1e12  # a time step, in passes, that stands for none
 _CONTRACTION = 0.5  # a correction of this share of its step is as bad as a surprise the size of the residual
+_TRAPPED = 1e-5  # the share of a component in a loop that leaves it in one pass
 _PATIENCE = 15  # steps with a column that misses its specifications, each of which is a search of its own
 
 
@@ -109,6 +110,12 @@ def _explained(run: Run) -> SeqoptError:
             f"{names[component]} accumulates in the loop of {name}: {held * KMOL_H:.4g} kmol/h go round, and still "
             f"{100.0 * min(gain[tear, component], 1.0):.3g}% of what is fed finds no way out. Add a purge to "
             f"{name}, or let a product take {names[component]}."
+        )
+    place = tear * (plant.count + 1) + component
+    if gain[tear, component] > 0.0 and abs(pass_slopes(run, plant.looping).residual[place, place]) < _TRAPPED:
+        return Infeasible(
+            f"A trace of {names[component]} gets into the loop of {name} and next to none gets out, so it accumulates. "
+            f"Add a purge to {name}, or take {names[component]} out more sharply upstream."
         )
     return NotConverged(
         f"The loop of {name} did not close (error {run.loop_error:.1g}, in {names[component]}). Specify flows "

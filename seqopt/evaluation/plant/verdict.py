@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from flowsheets.graph import Block
 from seqopt.columns.rigorous import recheck
 from seqopt.errors import NotConverged, Notice
 from seqopt.evaluation.plant.loops import TOLERANCE
@@ -16,6 +17,7 @@ from seqopt.thermo.constants import KMOL_H
 UNMET = "specification-unmet"
 FLOW_ROUNDING = 0.002  # the share by which a product's flow may differ from that stated
 _SLACK = 1e-8  # of a purity or recovery that a column was solved for
+_FAIR_PART = 0.01
 _BUILD_UP = 100.0
 
 
@@ -74,18 +76,29 @@ def unmet_specifications(run: Run) -> Iterator[Notice]:
                 )
 
 
+def _accumulations(run: Run, loop: Block) -> Iterator[Notice]:
+    plant, flowsheet = run.plant, run.plant.setup.flowsheet
+    solvents = sum((plant.feeds[makeup.feed][:-1] for makeup in plant.makeups), np.zeros(plant.count))
+    inlets = [at for unit in loop.units for at in plant.inlets(unit)]
+    entering = run.flows[[at for at in inlets if flowsheet.streams[at].source not in loop.units]].sum(axis=0)
+    held = run.flows[inlets].max(axis=0)
+    # What the columns upstream all but remove counts only once it is a fair part of the loop.
+    matters = (held > _BUILD_UP * run.fresh) | (held > _FAIR_PART * held.sum())
+    for component in np.flatnonzero((held > _BUILD_UP * entering) & matters & (solvents == 0.0)):
+        at = max((flowsheet.index[tear] for tear in loop.tears), key=lambda at: run.flows[at, component])
+        message = (
+            f"{plant.setup.mixture.names[component]} accumulates in the loop: {run.flows[at, component] * KMOL_H:.4g} "
+            f"kmol/h go round before the {entering[component] * KMOL_H:.4g} kmol/h that enter leave with the products. "
+            "Unless it is meant as a solvent, add a purge."
+        )
+        yield Notice("accumulation", message, flowsheet.streams[at].name)
+
+
 def loop_notices(run: Run) -> Iterator[Notice]:
     """Components that build up, and recycles that do not carry what the case says."""
-    plant, setup = run.plant, run.plant.setup
-    solvents = sum((plant.feeds[makeup.feed][:-1] for makeup in plant.makeups), np.zeros(plant.count))
-    for component in np.flatnonzero((run.flows.max(axis=0) > _BUILD_UP * run.fresh) & (solvents == 0.0)):
-        at, name = max(plant.tears, key=lambda at: run.flows[at, component]), setup.mixture.names[component]
-        message = (
-            f"{name} accumulates in the loop: {run.flows[at, component] * KMOL_H:.4g} kmol/h go round before the "
-            f"{run.fresh[component] * KMOL_H:.4g} kmol/h that are fed leave with the products. Unless it is meant "
-            "as a solvent, add a purge."
-        )
-        yield Notice("accumulation", message, setup.flowsheet.streams[at].name)
+    setup = run.plant.setup
+    for loop in (block for block in setup.flowsheet.blocks if block.tears):
+        yield from _accumulations(run, loop)
     for name, recycle in setup.case.recycles.items():
         flow = run.flows[setup.flowsheet.index[name]].sum()
         if recycle.flow is not None and abs(flow - recycle.flow) > 1e-3 * max(recycle.flow, 1e-3 * run.fresh.sum()):

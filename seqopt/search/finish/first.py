@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
+from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from flowsheets.graph import BOTTOM, TOP, UPPER
+from flowsheets.graph import BOTTOM, TOP, UPPER, Flowsheet
+from flowsheets.network import fractions
 from seqopt.columns.design import Designs, top_tray
 from seqopt.columns.rigorous.problem import Solution, Target
 from seqopt.columns.rigorous.rating import rate
@@ -25,6 +28,8 @@ from seqopt.search.finish.targets import retargeted, with_best_targets
 from seqopt.thermo.equilibrium import bubble_points
 
 _UNDESIGNED_STAGES = 50  # of a column for which the method found no design
+_TALLER = (1.5, 2.2, 3.0)
+_FOULED = 0.02  # mole fraction
 
 
 class Start(NamedTuple):
@@ -33,9 +38,45 @@ class Start(NamedTuple):
     holds_recycles: bool = True  # those with a range, where one is all of an outlet
     least_reflux: float = 0.02
     taller: float = 1.0
+    only: Collection[str] | None = None  # the columns that are taller; None for all
 
 
-def first_run(screen: Screen, flows: Floats, frozen_reflux: frozenset[str], start: Start) -> Run:
+def first_run(screen: Screen, flows: Floats, frozen_reflux: frozenset[str], holds_recycles: bool) -> Run:
+    """A loop may not settle if a column has next to no reflux, or lets in a trace that has no way out.
+
+    Such a trace may also settle, but only once it has filled the loop. Taller columns upstream keep it out.
+    """
+    start, upstream, runs = Start(holds_recycles), _upstream_of_loops(screen.setup.flowsheet), []
+    for attempt in (start, *(start._replace(taller=factor, only=upstream) for factor in _TALLER if upstream)):
+        with contextlib.suppress(NotConverged, Infeasible):
+            runs.append(_run_from(screen, flows, frozen_reflux, attempt))
+            if not _is_fouled(runs[-1], flows):
+                return runs[-1]
+    if runs:
+        return runs[0]
+    eased = start._replace(least_reflux=0.5, holds_recycles=False)
+    with contextlib.suppress(NotConverged, Infeasible):
+        return _run_from(screen, flows, frozen_reflux, eased)
+    return _run_from(screen, flows, frozen_reflux, eased._replace(taller=3.0))
+
+
+def _upstream_of_loops(flowsheet: Flowsheet) -> frozenset[str]:
+    """The columns that are in no loop, and feed one."""
+    looped = {unit for block in flowsheet.blocks if block.tears for unit in block.units}
+    feeding = set(looped)
+    for unit in reversed(flowsheet.order):
+        if unit in feeding:
+            feeding |= {stream.source for stream in flowsheet.inlets(unit) if stream.source}
+    return frozenset(feeding - looped)
+
+
+def _is_fouled(run: Run, balanced: Floats) -> bool:
+    """Whether a loop holds much of a component of which the balance has next to none there."""
+    found, meant = (fractions(flows[run.plant.tears]) for flows in (run.flows, balanced))
+    return bool((found > _FOULED + 10.0 * meant)[meant.any(axis=1)].any())
+
+
+def _run_from(screen: Screen, flows: Floats, frozen_reflux: frozenset[str], start: Start) -> Run:
     """Each column is solved on the balance's inlets, and then holds its cut while the loops are closed."""
     setup, flowsheet = screen.setup, screen.setup.flowsheet
     totals = {stream.name: float(flow) for stream, flow in zip(flowsheet.streams, flows.sum(axis=1), strict=True)}
@@ -81,9 +122,8 @@ def _solved(screen: Screen, plant: Plant, name: str, flows: Floats, start: Start
     if designs.shortfall[0] > 0.0 or not math.isfinite(height + reflux + places.sum()):
         height, reflux = _UNDESIGNED_STAGES, max(min(1.5 * F / D, 20.0), 2.0)
         places = height * np.array([0.2, 0.7] if len(places) == 2 else [0.5])
-    stretch = min(
-        start.taller if designs.real_trays else start.taller / (column.efficiency or 1.0), MOST_STAGES / height
-    )
+    taller = start.taller if start.only is None or name in start.only else 1.0
+    stretch = min(taller if designs.real_trays else taller / (column.efficiency or 1.0), MOST_STAGES / height)
     stages = max(math.ceil(stretch * height - 1e-9), 3)
     points = [stretch * places[0 if stream.port == UPPER else -1] for stream in streams]
     points += _draw_stages(screen, name, flows, points[-1], stages)

@@ -13,11 +13,10 @@ from seqopt.errors import Infeasible, NotConverged, SeqoptError
 from seqopt.evaluation.designing import stated_reflux
 from seqopt.evaluation.plant.model import Run
 from seqopt.evaluation.pricing import can_price
-from seqopt.evaluation.screen import Screen
 from seqopt.jit import Floats
 from seqopt.search.finish.demands import demands_of
 from seqopt.search.finish.descent import SHORT, descend, is_feasible, rank
-from seqopt.search.finish.first import Start, first_run, holding_recycles
+from seqopt.search.finish.first import first_run, holding_recycles
 from seqopt.search.finish.point import Goal, Point
 from seqopt.search.space import INFEASIBLE, Space
 
@@ -60,7 +59,7 @@ def _descended(space: Space, position: Floats, advance: progress.Advance, holds_
         raise Infeasible("The balance has negative flows at these recycles.")
     flows = np.maximum(flows, 0.0)
     frozen = frozenset(name for name, column in case.columns.items() if stated_reflux(column) is not None)
-    run = _first_run(screen, flows, frozen, Start(holds_recycles))
+    run = first_run(screen, flows, frozen, holds_recycles)
     point = _over_utilities(run, flows, frozen, advance)
     with contextlib.suppress(Infeasible, NotConverged):
         if is_feasible(point) and (held := holding_recycles(point.run, frozen)):
@@ -79,14 +78,6 @@ def _over_utilities(run: Run, flows: Floats, frozen: frozenset[str], advance: pr
         point = min(point, found, key=rank) if tried else found
         tried.append(utilities)
     return point
-
-
-def _first_run(screen: Screen, flows: Floats, frozen: frozenset[str], start: Start) -> Run:
-    """A loop may not settle if a column has next to no reflux, or lets in a trace that has no way out."""
-    for attempt in (start, start._replace(least_reflux=0.5, holds_recycles=False)):
-        with contextlib.suppress(NotConverged):
-            return first_run(screen, flows, frozen, attempt)
-    return first_run(screen, flows, frozen, attempt._replace(taller=3.0))
 
 
 def _next_utilities(point: Point) -> dict[str, tuple[int, int]]:
