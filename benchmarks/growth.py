@@ -61,6 +61,21 @@ def train(columns: int, recycles: int, rated: bool) -> dict[str, Any]:
     }
 
 
+def plants(count: int) -> dict[str, Any]:
+    """Copies of acbt.yaml side by side. Each has three columns, and a recycle whose best flow is inside its range."""
+    case, copies = example("acbt"), {part: {} for part in ("feeds", "columns", "products", "recycles")}
+    for k in range(count):
+        copies["feeds"][f"fresh{k}"] = case["feeds"]["fresh"] | {"to": f"A{k}"}
+        copies["columns"] |= {
+            f"A{k}": {"distillate": f"acetone{k}", "bottoms": f"B{k}"},
+            f"B{k}": {"distillate": f"chloroform{k}", "bottoms": [f"C{k}", f"heavies{k}"]},
+            f"C{k}": {"distillate": f"benzene{k}", "bottoms": f"toluene{k}"},
+        }
+        copies["products"] |= {f"{name}{k}": asked for name, asked in case["products"].items()}
+        copies["recycles"][f"heavies{k}"] = {"to": f"A{k}", "flow": "100 kmol/h", "range": [0, "300 kmol/h"]}
+    return case | copies
+
+
 def time_and_memory(command: Callable[..., Any], case: dict[str, Any]) -> tuple[float, float]:
     job = functools.partial(command, seqopt.load(case))
     seconds = timed(job)[0]
@@ -80,6 +95,7 @@ def sizes() -> None:
         ("`simulate`, 3 columns and 1 recycle to 30 and 10", seqopt.simulate, train(3, 1, True), train(30, 10, True)),
         ("`evaluate`, likewise", seqopt.evaluate, train(3, 1, False), train(30, 10, False)),
         ("`optimize --no-refine`, likewise", search, train(3, 1, False), train(30, 10, False)),
+        ("`optimize --no-refine`, 1 to 10 plants like acbt side by side", search, plants(1), plants(10)),
     ):
         (before, little), (after, much) = (time_and_memory(command, case) for case in cases)
         times = f"{in_units(before)} to {in_units(after)}"
