@@ -72,8 +72,23 @@ def _solve_one(
         return
     miss = _pinch(cascade, TALL, 0.0, plan, answer, products, liquids)
     end_stages = END_STAGES * (miss < LOST and is_too_short(cascade, miss))
-    if not end_stages and (miss > 0.0 or _design(cascade, TALL, SHORT, plan, factor, ratio, answer, products)):
-        return
+    if end_stages or not (miss > 0.0 or _design(cascade, TALL, SHORT, plan, factor, ratio, answer, products)):
+        _solve_finely(cascade, plan, factor, ratio, end_stages, miss, answer, products, liquids)
+
+
+@leaf
+def _solve_finely(
+    cascade: Cascade,
+    plan: Floats,
+    factor: float,
+    ratio: float,
+    end_stages: float,
+    miss: float,
+    answer: Floats,
+    products: Floats,
+    liquids: Floats,
+) -> None:
+    """`miss` is that of the coarse pinched column, which is kept if the fine one does worse."""
     tall, finer_miss = FINE_TALL, _pinch(cascade, FINE_TALL, end_stages, plan, answer, products, liquids)
     if finer_miss > miss:
         tall, end_stages, finer_miss = TALL, 0.0, _pinch(cascade, TALL, 0.0, plan, answer, products, liquids)

@@ -16,7 +16,7 @@ from seqopt.columns.rigorous.blocks import padded
 from seqopt.columns.rigorous.judge import judge
 from seqopt.columns.rigorous.local_models import fit_local_models
 from seqopt.columns.rigorous.mesh import SOURCES, Cascade, Phases, new_system, solve_linearized
-from seqopt.columns.rigorous.newton import LEAST_INERTIA, TOLERANCE, _meet_targets
+from seqopt.columns.rigorous.newton import LEAST_INERTIA, TOLERANCE, meet_targets
 from seqopt.columns.rigorous.outputs import find_responses
 from seqopt.columns.rigorous.stripping import component_flows, set_fractions
 from seqopt.jit import Floats, kernel, leaf
@@ -94,7 +94,7 @@ def _inner_loop(
             inertia = 1.0 / time_step
             if solve_linearized(cascade, state, phases, residual, inertia, system):
                 find_responses(cascade, state, phases, residual[:0], system, responses)
-                if _meet_targets(cascade, misses, slopes, responses, system):
+                if meet_targets(cascade, misses, slopes, responses, system):
                     _scale_step(state, system, share)
                     _move_factors(models, state, system, moved, K, work)
                     flows = component_flows(cascade, K, moved, inertia)

@@ -59,7 +59,7 @@ def find_misses(targets: Floats, outputs: Floats, misses: Floats, slopes: Floats
 
 
 @leaf
-def _meet_targets(cascade: Cascade, misses: Floats, slopes: Floats, responses: Floats, system: Floats) -> bool:
+def meet_targets(cascade: Cascade, misses: Floats, slopes: Floats, responses: Floats, system: Floats) -> bool:
     """Add to Newton's step the moves of the handles that meet the linearized targets."""
     a, b, c, d, e, f = 0.0, 0.0, 0.0, 0.0, -misses[0], -misses[1]
     for i in range(slopes.shape[1]):
@@ -144,7 +144,7 @@ def iterate(
         for _ in range(8):
             if solve_linearized(cascade, state, phases, residual, 1.0 / time_step, system):
                 find_responses(cascade, state, phases, residual[:0], system, responses)
-                if _meet_targets(cascade, misses, slopes, responses, system):
+                if meet_targets(cascade, misses, slopes, responses, system):
                     stride = _stride(state, system, limit)
             if stride < 3.0:
                 break
