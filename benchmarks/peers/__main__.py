@@ -24,6 +24,7 @@ ROOT = Path(__file__).parents[2]
 PACKAGES = {"stages": ["stages-thermo==1.0.0"], "biosteam": ["biosteam==2.54.0", "thermosteam==0.54.2"]}
 # Each program has its own pure-component data, and BioSTEAM its own activity model.
 FRACTION, KELVIN, BOILUP = 0.02, 3.0, 0.05
+TURNS = 5
 
 
 def python_312() -> str | None:
@@ -59,6 +60,19 @@ def row(title: str, peer: str, theirs: Any, own: Any, tolerance: float) -> list[
     return [title, f"{peer} {in_units(theirs[0])}", in_units(own[0]), f"{ratio:,g}", agreement]
 
 
+def column_rows(script: tuple[Any, ...]) -> list[list[str]]:
+    """The two sides take turns, so that a slow spell of the machine does not fall on one alone."""
+    theirs, own, rows = [], [], []
+    for _ in range(TURNS):
+        theirs.append(answer_of(*script))
+        own.append({model: ours.rigorous(ours.column_case(model), c, seconds=0.5) for model, c in work.COLUMNS.items()})
+    for model, case in work.COLUMNS.items():
+        title = f"Rigorous, {model}, {len(case['feed'])} components, 30 stages"
+        best = (min(turn[model] for turn in side) for side in (theirs, own))
+        rows.append(row(title, "stages-thermo", *best, FRACTION))
+    return rows
+
+
 def battery_rows(theirs: list[Any]) -> list[list[str]]:
     """Medians over the columns that BioSTEAM solves, which are those where it meets the distillate flow."""
     solved = [
@@ -85,7 +99,7 @@ def whole_process() -> tuple[float, Any]:
 
 def main(folder: Path) -> int:
     scripts = {peer: (interpreter(folder, peer), "-m", f"benchmarks.peers.with_{peer}") for peer in PACKAGES}
-    stages, biosteam = answer_of(*scripts["stages"]), answer_of(*scripts["biosteam"])
+    biosteam = answer_of(*scripts["biosteam"])
     boilup = BOILUP * biosteam["shortcut"][1][0]
     rows = [
         row("Shortcut column with cost, in a batch", "BioSTEAM", biosteam["shortcut"], ours.shortcut_batch(), boilup),
@@ -93,10 +107,7 @@ def main(folder: Path) -> int:
         row("Bubble point, 5 components, NRTL", "thermosteam", biosteam["bubble"], ours.bubble_points("nrtl"), KELVIN),
         row("Bubble point, the same UNIFAC", "thermosteam", biosteam["bubble"], ours.bubble_points("unifac"), KELVIN),
     ]
-    for model, case in work.COLUMNS.items():
-        title = f"Rigorous, {model}, {len(case['feed'])} components, 30 stages"
-        rows.append(row(title, "stages-thermo", stages[model], ours.rigorous(ours.column_case(model), case), FRACTION))
-    rows += battery_rows(biosteam["battery"])
+    rows += column_rows(scripts["stages"]) + battery_rows(biosteam["battery"])
     own = whole_process()
     for peer, title in (("stages", "stages-thermo"), ("biosteam", "BioSTEAM")):
         theirs = timed(lambda peer=peer: answer_of(*scripts[peer], "once"))

@@ -66,7 +66,7 @@ def column_case(model: str) -> dict[str, Any]:
 
 
 def shortcut_once() -> tuple[float, Any]:
-    seconds, result = timed(functools.partial(seqopt.evaluate, seqopt.load(design_case()), "shortcut"))
+    seconds, result = timed(functools.partial(seqopt.evaluate, seqopt.load(design_case()), "shortcut"), work.SECONDS)
     return seconds, [result.to_dict()["columns"]["C1"]["min_reflux_ratio"] + 1.0]
 
 
@@ -86,13 +86,13 @@ def shortcut_batch(count: int = 8192) -> tuple[float, Any]:
         assert prices is not None and np.isfinite(prices.annualized).all() and not designs.shortfall.any()
         return [designs.min_reflux[0] + 1.0]
 
-    seconds, answer = timed(run)
+    seconds, answer = timed(run, work.SECONDS)
     return seconds / count, answer
 
 
 def bubble_points(model: str) -> tuple[float, Any]:
     fluid, liquids = mixture_of(*work.FIVE, model=model).fluid, np.array(work.liquids(200))
-    seconds, (T, _) = timed(functools.partial(equilibrium.bubble_points, fluid, work.ATMOSPHERE, liquids))
+    seconds, (T, _) = timed(functools.partial(equilibrium.bubble_points, fluid, work.ATMOSPHERE, liquids), work.SECONDS)
     return seconds / len(liquids), T.tolist()
 
 
@@ -108,8 +108,10 @@ def _cold_solve(mixture: Mixture, row: dict[str, Any], condenser: str) -> list[f
     return [flow * 3.6 / row["distillate_kmol_h"] for flow in solution.outlets[0, :-1].tolist()]
 
 
-def rigorous(case: dict[str, Any], row: dict[str, Any], condenser: str = "total") -> tuple[float, Any]:
-    return timed(functools.partial(_cold_solve, mixture_for(seqopt.load(case)), row, condenser), 0.05)
+def rigorous(
+    case: dict[str, Any], row: dict[str, Any], condenser: str = "total", seconds: float = 0.05
+) -> tuple[float, Any]:
+    return timed(functools.partial(_cold_solve, mixture_for(seqopt.load(case)), row, condenser), seconds)
 
 
 def simulate(row: dict[str, Any]) -> float:

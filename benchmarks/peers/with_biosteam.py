@@ -33,12 +33,12 @@ def shortcut() -> tuple[float, Any]:
         None, boiling(work.ALKANES), LHK=work.KEYS, Lr=work.RECOVERY, Hr=work.RECOVERY, k=work.REFLUX_FACTOR,
         partial_condenser=False,
     )  # fmt: skip
-    return timed(column.simulate, 2.0)[0], [column.design_results["Minimum reflux"] + 1.0]
+    return timed(column.simulate, work.SECONDS)[0], [column.design_results["Minimum reflux"] + 1.0]
 
 
 def bubble_points() -> tuple[float, Any]:
     point, liquids = boiling(work.FIVE).get_bubble_point(), np.array(work.liquids(200))
-    seconds, T = timed(lambda: [point.solve_Ty(x, work.ATMOSPHERE)[0] for x in liquids], 2.0)
+    seconds, T = timed(lambda: [point.solve_Ty(x, work.ATMOSPHERE)[0] for x in liquids], work.SECONDS)
     return seconds / len(liquids), T
 
 

@@ -7,6 +7,7 @@ import random
 from pathlib import Path
 from typing import Any
 
+SECONDS = 8.0  # for which each side repeats a short piece of work; slow spells of a shared machine are shorter
 ATMOSPHERE = 101325.0
 FIVE = {"acetone": 20.0, "benzene": 16.0, "1-propanol": 17.0, "toluene": 27.0, "styrene": 20.0}
 ALKANES = {"pentane": 10.0, "hexane": 30.0, "heptane": 25.0, "octane": 20.0, "nonane": 15.0}
