@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -54,7 +55,7 @@ def _doubts(mixture: Mixture, split: Split, options: Options, least: float, guid
 
 
 def _design_along(
-    mixture: Mixture, split: Split, options: Options, upward: bool, guided: bool, refluxes: Sequence[float] = REFLUXES
+    mixture: Mixture, split: Split, options: Options, upward: bool, guided: bool, refluxes: Sequence[float]
 ) -> Design:
     stepper = Stepper(mixture, split, options, upward, guided)
     ideal = Stepper(mixture, split, dataclasses.replace(options, efficiency=None), upward, guided)
@@ -91,14 +92,14 @@ def _design_along(
     return Design(reflux, least, stages, fewest if fewest < math.inf else math.nan, stepper.feed_stages(best), explain)
 
 
-def _design_one(mixture: Mixture, split: Split, options: Options) -> Design:
+def _design_one(mixture: Mixture, split: Split, options: Options, refluxes: Sequence[float] = REFLUXES) -> Design:
     if split.side_draws.any() or "none" in (options.condenser, options.reboiler):
         cause = "it needs a condenser and a reboiler, and knows no side draws"
         raise single.does_not_apply(METHOD, cause, "mccabe-thiele")
     refusals = []
     for upward, guided in _schemes(mixture, split, options):
         try:
-            return _design_along(mixture, split, options, upward, guided)
+            return _design_along(mixture, split, options, upward, guided, refluxes)
         except Refusal as refusal:
             refusals.append(refusal)
     raise refusals[0]
@@ -109,9 +110,5 @@ def design(mixture: Mixture, splits: Splits, options: Options) -> Designs:
 
 
 def design_if_easy(mixture: Mixture, splits: Splits, options: Options) -> Designs:
-    """Only the surest scheme, from two refluxes. To find that no scheme works takes twenty times as long."""
-
-    def design_one(mixture: Mixture, split: Split, options: Options) -> Design:
-        return _design_along(mixture, split, options, *_schemes(mixture, split, options)[0], _EASY_REFLUXES)
-
-    return single.design_each(METHOD, design_one, mixture, splits, options)
+    """From two refluxes only. To find that none of the usual ten works takes five times as long."""
+    return single.design_each(METHOD, partial(_design_one, refluxes=_EASY_REFLUXES), mixture, splits, options)
