@@ -25,6 +25,17 @@ def test_auto_on_the_battery():
     assert np.median(errors) < 0.03 and refused == 0
 
 
+def test_a_front_that_must_cross_the_column_does_not_hang_on_rounding():
+    """Split 51 of the battery jumps to another profile at its least reflux, which the battery gives to about 2%.
+
+    About one pressure in a hundred still ends at a higher reflux, which works too.
+    """
+    mixture, splits, reference = list(methods.battery())[51]
+    designs = [method_named("pinch")(mixture, splits, Options(ATM * (1 + 1e-7 * k))) for k in range(20)]
+    assert all(found.shortfall[0] == 0 for found in designs)
+    assert sum(found.min_reflux[0] == pytest.approx(reference, rel=0.02) for found in designs) >= 18
+
+
 @pytest.mark.parametrize("method", ["auto", "pinch", "boundary-value"])
 def test_tables_2_and_3(method):
     # The tolerances are for public data against the paper's; on our own data the rigorous column agrees to 2%.

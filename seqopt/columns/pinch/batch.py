@@ -70,9 +70,10 @@ def _solve_one(
     if not math.isfinite(numbers[LEAST_REFLUX]):
         answer[SHORTFALL], answer[CAUSE] = LOST, UNSOLVED
         return
-    miss = _pinch(cascade, TALL, 0.0, plan, answer, products, liquids)
-    end_stages = END_STAGES * (miss < LOST and is_too_short(cascade, miss))
-    if end_stages or not (miss > 0.0 or _design(cascade, TALL, SHORT, plan, factor, ratio, answer, products)):
+    miss, settled = _pinch(cascade, TALL, 0.0, plan, answer, products, liquids)
+    end_stages = END_STAGES * (settled and is_too_short(cascade, miss))
+    unsure = end_stages > 0.0 or (miss < LOST and not settled)  # a front can stall between coarse nodes
+    if unsure or not (miss > 0.0 or _design(cascade, TALL, SHORT, plan, factor, ratio, answer, products)):
         _solve_finely(cascade, plan, factor, ratio, end_stages, miss, answer, products, liquids)
 
 
@@ -89,9 +90,9 @@ def _solve_finely(
     liquids: Floats,
 ) -> None:
     """`miss` is that of the coarse pinched column, which is kept if the fine one does worse."""
-    tall, finer_miss = FINE_TALL, _pinch(cascade, FINE_TALL, end_stages, plan, answer, products, liquids)
+    tall, finer_miss = FINE_TALL, _pinch(cascade, FINE_TALL, end_stages, plan, answer, products, liquids)[0]
     if finer_miss > miss:
-        tall, end_stages, finer_miss = TALL, 0.0, _pinch(cascade, TALL, 0.0, plan, answer, products, liquids)
+        tall, end_stages, finer_miss = TALL, 0.0, _pinch(cascade, TALL, 0.0, plan, answer, products, liquids)[0]
     if finer_miss > 0.0 or _design(cascade, tall, GRADED, plan, factor, ratio, answer, products) or ratio >= 0.0:
         return
     for share in (0.3, 0.09):  # the usual margin may have overshot a narrow window of reflux
@@ -105,16 +106,16 @@ def _solve_finely(
 @leaf
 def _pinch(
     cascade: Cascade, tall: Floats, end_stages: float, plan: Floats, answer: Floats, products: Floats, liquids: Floats
-) -> float:
-    """Find the least reflux; returns the miss."""
+) -> tuple[float, bool]:
+    """Find the least reflux; returns the miss, and whether the search ended on a settled column."""
     answer[PINCHED_HEIGHT] = start(cascade, tall, end_stages)
-    least, miss = least_reflux(cascade, tall, plan[0], products)
+    least, miss, settled = least_reflux(cascade, tall, plan[0], products)
     answer[MIN_REFLUX], answer[SHORTFALL] = least / cascade.numbers[FLOW + TOP], miss
     answer[CAUSE] = FINE if miss == 0.0 else UNREACHABLE if miss < LOST else UNSOLVED
     for j in range(int(cascade.numbers[SECTIONS]) * TALL.size + 1):
         for i in range(int(cascade.numbers[PRESENT])):
             liquids[j, i] = cascade.nodes[j * (tall.size // TALL.size), X, i]
-    return miss
+    return miss, settled
 
 
 @leaf

@@ -310,7 +310,7 @@ def settle(cascade: Cascade, grid: Floats, time_step: float, tolerance: float) -
     """
     last, change = int(cascade.numbers[SECTIONS]) * grid.size, cascade.scratch[0]
     steady, before = 1e4 * (cascade.handles[1] + cascade.handles[2]) ** 2, math.inf
-    for iteration in range(1, 81):
+    for iteration in range(1, max(80, 3 * last) + 1):  # a front crosses about a node in each
         stride = math.inf
         if _solve(cascade, grid, 1.0 / time_step):
             stride = 1e-300

@@ -104,8 +104,8 @@ def _newton_step(cascade: Cascade) -> float:
 
 
 @leaf
-def least_reflux(cascade: Cascade, grid: Floats, steps: Floats, closest: Floats) -> tuple[float, float]:
-    """Returns the reflux and the miss: 0, or the least that any reflux leaves."""
+def least_reflux(cascade: Cascade, grid: Floats, steps: Floats, closest: Floats) -> tuple[float, float, bool]:
+    """Returns the reflux; the miss, 0 or the least that any reflux leaves; and whether the last column settled."""
     numbers, handles = cascade.numbers, cascade.handles
     lowest, highest = math.log(numbers[LEAST_REFLUX]), math.log(MOST_REFLUX)
     for handle in range(HANDLES):
@@ -135,10 +135,10 @@ def least_reflux(cascade: Cascade, grid: Floats, steps: Floats, closest: Floats)
         reach = math.log(2.0 + 0.5 * min(numbers[FLOW + TOP], numbers[FLOW + BOTTOM]) / handles[0])
         step = min(max(_newton_step(cascade), -0.7), reach)
         if miss > -0.5 and abs(step) < _SETTLED and slope < 0.0:
-            return _without_end(cascade, end, handles[0] * math.exp(step)), 0.0
+            return _without_end(cascade, end, handles[0] * math.exp(step)), 0.0, True
         if miss <= 0.0:
             if u <= lowest + 1e-9:
-                return handles[0], 0.0
+                return handles[0], 0.0, True
             found, high, best, best_at = True, u, miss, handles[0]
         elif slope < 0.01 * min(miss, 1.0) or found:
             low, low_miss, low_slope = u, miss, slope
@@ -150,7 +150,7 @@ def least_reflux(cascade: Cascade, grid: Floats, steps: Floats, closest: Floats)
         target = max(u + step, lowest)
         if found:
             if high - low < 1e-4:
-                return math.exp(high), 0.0
+                return math.exp(high), 0.0, True
             if not low < target < high:
                 target = 0.5 * (low + high)
         elif high < math.inf:
@@ -166,7 +166,7 @@ def least_reflux(cascade: Cascade, grid: Floats, steps: Floats, closest: Floats)
             break
         steps[0] = min(target, highest) - u
         turn(cascade, grid, steps)
-    return best_at, best if best > _GRAZING else 0.0
+    return best_at, best if best > _GRAZING else 0.0, taken >= 0
 
 
 @leaf
