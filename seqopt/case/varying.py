@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -42,38 +44,48 @@ def _plain(value: str) -> float | str:
     return float(value) if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?", value) else value
 
 
+@dataclass
+class _Change:
+    """A value, and what putting it in its place showed."""
+
+    value: Any
+    keys: list[Any] = field(default_factory=list)  # from the top of the case; for a list, the index
+    unit: str = ""  # that a bare number took
+
+
 def varied(case: Case, changes: Mapping[str, Any]) -> Case:
-    """A bare number takes the unit of the value that it replaces. Other fractions make room for a changed one."""
+    """A bare number takes the unit of the value that it replaces. Other fractions make room for the changed ones."""
     root, folder = _source(case)
-    content = root.value
+    content, held = root.value, defaultdict(set)
     for path, value in changes.items():
-        content = _with(content, path, value, "", [])
+        content = _with(content, path, change := _Change(value), "")
+        if _is_composition(keys := tuple(change.keys[:-1])):
+            held[keys].add(change.keys[-1])
+    for keys, names in held.items():
+        _make_room(_part(root.value, keys), _part(content, keys), names)
     return case_from(Node(content), folder)
 
 
 def unit_at(case: Case, path: str, value: Any) -> str:
     """The unit that `value` takes at `path`; empty if it has its own, or needs none."""
-    taken: list[str] = []
-    root, _ = _source(case)
-    _with(root.value, path, value, "", taken)
-    return "".join(taken)
+    _with(_source(case)[0].value, path, change := _Change(value), "")
+    return change.unit
 
 
 def _source(case: Case) -> tuple[Node, Path]:
     return case.source or (Node(case.to_dict()), Path())
 
 
-def _with(content: Any, path: str, value: Any, parent: str, taken: list[str]) -> Any:
-    """`taken` receives the unit that a bare number took."""
+def _with(content: Any, path: str, change: _Change, parent: str) -> Any:
+    """A changed `content`, in which all that lies along the path is a copy."""
     if not path:
-        return _in_unit_of(content, value, taken)
+        return _in_unit_of(content, change)
     if isinstance(content, list):
         number, _, rest = path.partition(".")
         if not (number.isdigit() and 1 <= int(number) <= len(content)):
             raise InvalidInput(f"{parent} is a list: follow it with a number from 1 to {len(content)}.")
-        return [
-            _with(item, rest, value, parent, taken) if at == int(number) else item for at, item in enumerate(content, 1)
-        ]
+        change.keys.append(at := int(number) - 1)
+        return [*content[:at], _with(content[at], rest, change, parent), *content[at + 1 :]]
     if isinstance(content, str) and fold(parent) in ("economics", "thermo"):  # their short forms
         content = {"basis" if fold(parent) == "economics" else "model": content}
     if content is not None and not isinstance(content, Mapping):
@@ -84,36 +96,52 @@ def _with(content: Any, path: str, value: Any, parent: str, taken: list[str]) ->
         (key, k) for k in range(len(parts), 0, -1) for key in changed if fold(str(key)) == fold(".".join(parts[:k]))
     )
     key, used = next(spans, (parts[0], 1))
-    changed[key] = _with(changed.get(key), ".".join(parts[used:]), value, key, taken)
-    return _rescaled(content or {}, changed, key) if fold(parent) in STREAM_COMPOSITION.spellings.split() else changed
+    change.keys.append(key)
+    changed[key] = _with(changed.get(key), ".".join(parts[used:]), change, key)
+    return changed
 
 
-def _in_unit_of(old: Any, value: Any, taken: list[str]) -> Any:
-    if isinstance(value, str) or not isinstance(old, str):
-        return value
+def _in_unit_of(old: Any, change: _Change) -> Any:
+    if isinstance(change.value, str) or not isinstance(old, str):
+        return change.value
     try:
-        number, unit = float(value), units.split(old)[1]
+        number, change.unit = float(change.value), units.split(old)[1]
     except (TypeError, ValueError):
-        return value
-    taken.append(unit)
-    return f"{number!r} {unit}".strip()
+        return change.value
+    return f"{number!r} {change.unit}".strip()
 
 
-def _rescaled(before: Mapping[str, Any], fractions: dict[str, Any], kept: str) -> dict[str, Any]:
-    nodes = {name: Node(entry, name) for name, entry in fractions.items()}
+def _is_composition(keys: tuple[Any, ...]) -> bool:
+    """By its depth too, since a stream or a column may be named x."""
+    words = [fold(str(key)) for key in keys]
+    return len(words) == (2 if words[:1] == ["feed"] else 3) and words[-1] in STREAM_COMPOSITION.spellings.split()
+
+
+def _part(content: Any, keys: tuple[Any, ...]) -> Any:
+    for key in keys:
+        content = content[key] if isinstance(content, list) else (content or {}).get(key)
+    return content
+
+
+def _entries(fractions: Any) -> dict[Any, Node]:
+    pairs = enumerate(fractions) if isinstance(fractions, list) else (fractions or {}).items()
+    return {key: Node(entry, str(key)) for key, entry in pairs}
+
+
+def _make_room(before: Any, fractions: Any, held: set[Any]) -> None:
+    """Rescale in place the fractions that are not `held`. If those alone pass 1, the reader refuses their sum."""
+    nodes = _entries(fractions)
     if any(node.says(*BALANCE) for node in nodes.values()):
-        return fractions
-    measures = {name: node.measure() for name, node in nodes.items()}
-    shares = {name: number / _whole(nodes[name]) for name, (number, _) in measures.items()}
-    old = [Node(entry, name).measure() for name, entry in before.items()]
-    percentages = not any(unit for _, unit in old) and sum(number for number, _ in old) > 50.0
-    if percentages:
-        shares = {name: share if measures[name][1] else share / 100.0 for name, share in shares.items()}
-    factor = (1.0 - shares[kept]) / (sum(shares.values()) - shares[kept] or 1.0)
-    return {
-        name: fractions[name] if name == kept else f"{number * factor!r} {unit}".strip()
-        for name, (number, unit) in measures.items()
-    }
+        return
+    old = [node.measure() for node in _entries(before).values() if not node.says(*BALANCE)]
+    bare = 100.0 if not any(unit for _, unit in old) and sum(number for number, _ in old) > 50.0 else 1.0
+    measures = {key: node.measure() for key, node in nodes.items()}
+    shares = {key: number / (_whole(nodes[key]) if unit else bare) for key, (number, unit) in measures.items()}
+    room = max(1.0 - sum(shares[key] for key in held), 0.0)
+    factor = room / (sum(share for key, share in shares.items() if key not in held) or 1.0)
+    for key, (number, unit) in measures.items():
+        scale = 1.0 if key in held else factor
+        fractions[key] = f"{scale * number!r} {unit}" if unit else scale * shares[key]
 
 
 def _whole(fraction: Node) -> float:
