@@ -170,3 +170,19 @@ def test_sensitivities_against_central_differences(model, efficiency):
         up, down = (rate(mixture.fluid, replace(problem, **change(s)), names).outputs for s in (step, -step))
         # Solutions are good to 1e-10 of each output, which the step magnifies to 1e-6.
         assert (np.abs((up - down) / (2 * step) - slopes) <= 1e-5 * (np.abs(slopes) + np.abs(up))).all()
+
+
+@pytest.mark.parametrize("reflux", [300, 1e4])
+@pytest.mark.parametrize("benzene", [50, 99.9])
+def test_the_products_balance_at_a_high_reflux(benzene, reflux):
+    """Stage residuals are relative to the flows within, here thousands of times the feed; the recheck is not."""
+    column = column_of(rating({"benzene": benzene, "toluene": 100 - benzene}, 40, 20, reflux, 95))
+    assert column["reflux_ratio"] == pytest.approx(reflux)
+
+
+def test_a_wide_boiling_vapour_fed_on_top_is_not_called_infeasible():
+    """Newton's method loses the vapour below the feed. The recheck vouches for the column that is found instead."""
+    feed = {"methane": 15.79, "ethane": 5e-5, "propane": 15.79, "hexane": 15.79, "decane": 52.63}
+    case = {**rating(feed, 30, 1, 0.3, 95), "thermo": "peng-robinson", "pressure": "20 bar"}
+    next(iter(case["feeds"].values()))["vapor_fraction"] = 1
+    assert column_of(case)["reboiler_kW"] > 0

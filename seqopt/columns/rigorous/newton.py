@@ -25,6 +25,7 @@ from seqopt.columns.rigorous.outputs import find_outputs, find_responses
 from seqopt.jit import Floats, kernel, leaf
 
 TOLERANCE = 1e-11
+_OVERALL = 1e-9  # of a component's feed; a tenth of what the recheck allows
 _FLOOR = 1e-60  # of a mole fraction; far below the trace that is still balanced
 # The hold-up never quite goes. In a very sharp split the place of a composition front hangs on less than the
 # rounding error, and a pure Newton step would throw it about.
@@ -112,6 +113,18 @@ def _advance(state: Floats, system: Floats, n: int, share: float, deepest: float
             state[j, k] = max(state[j, k] + share * system[j, k, side], deepest * state[j, k])
 
 
+@leaf
+def _balances_overall(cascade: Cascade, residual: Floats) -> bool:
+    """At a high reflux, residuals that are small beside the flows within may add up to a gap in the products."""
+    for i in range(cascade.feed.shape[1] - 1):
+        gap, fed = 0.0, 0.0
+        for j in range(residual.shape[0]):
+            gap, fed = gap + residual[j, i], fed + cascade.feed[j, i]
+        if abs(gap) > _OVERALL * fed > 0.0:
+            return False
+    return True
+
+
 @kernel
 def iterate(
     fluid: Floats,
@@ -132,14 +145,16 @@ def iterate(
     blocks, size = state.shape
     system, residual = new_system(blocks, size, 1), np.zeros((1, blocks, size))
     responses, slopes, misses = np.zeros((3, outputs.size)), np.zeros((2, outputs.size)), np.zeros(2)
-    worst = math.inf
+    worst, polished = math.inf, 0
     for iteration in range(most + 1):
         find_phases(fluid, cascade, state, phases)
         worst = find_residuals(cascade, state, phases, residual[0])
         find_outputs(cascade, state, phases, residual[0], outputs)
         worst = max(worst, find_misses(targets, outputs, misses, slopes))
-        if not TOLERANCE < worst < math.inf or iteration == most:
+        polish = worst <= TOLERANCE and polished < 2 and not _balances_overall(cascade, residual[0])
+        if not (polish or TOLERANCE < worst < math.inf) or iteration == most:
             return worst, iteration
+        polished += polish
         stride = math.inf
         for _ in range(8):
             if solve_linearized(cascade, state, phases, residual, 1.0 / time_step, system):

@@ -12,6 +12,7 @@ more careful. A solver raises InvalidInput for a column that its method cannot t
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import importlib
 import math
@@ -88,6 +89,11 @@ def solve_flat(fluid: Floats, problem: Problem, solver: str) -> Solution:
         if len(failures) > 1 and all(_shortage(failure) for failure in failures):
             break
     shortages = [shortage for failure in failures if (shortage := _shortage(failure))]
+    if shortages and solver == "auto":  # Newton's method may only have strayed, as with a wide-boiling vapour feed
+        with contextlib.suppress(InvalidInput):
+            solution = _attempt(fluid, problem, "bubble-point", 1, start.copy(), arrays)
+            if solution.residual <= ACCEPTED and not _shortage(solution):
+                return solution
     if shortages and (least_flow < 0.0 or len(shortages) == len(failures)):
         raise Infeasible(shortages[0])
     remedy = "Try `--solver auto`." if solver != "auto" else "Try other specifications, or fewer stages."
