@@ -43,7 +43,7 @@ from seqopt.linear import solve_in_place
 from seqopt.thermo.fluid import k_jacobian
 
 _LEAN, _JUMP = 0.8, 0.12  # how far θ leans, and the step in ln K over which it leans half as far
-HANDLES = 4
+HANDLES, ITERATIONS = 4, 80
 MOST_NODES = 184  # three sections on the finest grid, and room to copy a short column
 
 # A node's table: rows over the components, then a row of scalars, then ∂ln K_i/∂x_k for each i.
@@ -303,14 +303,14 @@ def _read_leaks(cascade: Cascade, last: int) -> float:
 
 
 @leaf
-def settle(cascade: Cascade, grid: Floats, time_step: float, tolerance: float) -> int:
+def settle(cascade: Cascade, grid: Floats, time_step: float, tolerance: float, most: int = ITERATIONS) -> int:
     """Solve the column at its handles by pseudo-transient Newton. Returns the iterations, or -1.
 
     The further the leaks are from their limits, the more loosely it solves, but never below `tolerance`.
     """
     last, change = int(cascade.numbers[SECTIONS]) * grid.size, cascade.scratch[0]
     steady, before = 1e4 * (cascade.handles[1] + cascade.handles[2]) ** 2, math.inf
-    for iteration in range(1, max(80, 3 * last) + 1):  # a front crosses about a node in each
+    for iteration in range(1, most + 1):
         stride = math.inf
         if _solve(cascade, grid, 1.0 / time_step):
             stride = 1e-300

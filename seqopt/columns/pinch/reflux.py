@@ -10,7 +10,18 @@ import math
 
 import numpy as np
 
-from seqopt.columns.pinch.cascade import HANDLES, SCALARS, SIGMA, TEMPERATURE, Cascade, X, read_products, settle, turn
+from seqopt.columns.pinch.cascade import (
+    HANDLES,
+    ITERATIONS,
+    SCALARS,
+    SIGMA,
+    TEMPERATURE,
+    Cascade,
+    X,
+    read_products,
+    settle,
+    turn,
+)
 from seqopt.columns.pinch.task import (
     ALLOWED,
     BOILING,
@@ -113,8 +124,10 @@ def least_reflux(cascade: Cascade, grid: Floats, steps: Floats, closest: Floats)
     low, low_miss, low_slope = -math.inf, 0.0, 0.0  # too little reflux
     high, high_miss, high_slope = math.inf, 0.0, 0.0  # enough, or past a valley of the miss
     best, best_at, found, time_step, failures = LOST, handles[0], False, 30.0, 0
+    # A front needs some three iterations to cross a node. With three sections, such patience is dear and gains little.
+    most = max(ITERATIONS, 6 * grid.size) if numbers[SECTIONS] == 2 else ITERATIONS
     for _ in range(60):
-        taken, u = settle(cascade, grid, time_step, 2e-3), math.log(handles[0])
+        taken, u = settle(cascade, grid, time_step, 2e-3, most), math.log(handles[0])
         time_step = STEADY
         if taken < 0:
             failures += 1
