@@ -41,12 +41,15 @@ def vapor_sums(K: Floats, slope: Floats, x: Floats) -> tuple[float, float]:
 
 @leaf
 def _boil(fluid: Floats, P: float, x: Floats, T_guess: float, y: Floats, K: Floats, slope: Floats) -> float:
-    """Newton's method on ln Σ K·x, which is nearly straight in 1/T, kept inside the bracket found so far.
+    """Leaves K and ∂ln K/∂T as they are at the answer. A guess that leads nowhere is dropped."""
+    T = _boil_from(fluid, P, x, T_guess, y, K, slope) if T_guess > 0.0 else math.nan
+    return T if T > 0.0 else _boil_from(fluid, P, x, _START, y, K, slope)
 
-    Leaves K and ∂ln K/∂T as they are at the answer.
-    """
+
+@leaf
+def _boil_from(fluid: Floats, P: float, x: Floats, T: float, y: Floats, K: Floats, slope: Floats) -> float:
+    """Newton's method on ln Σ K·x, which is nearly straight in 1/T, kept inside the bracket found so far."""
     n = x.size
-    T = T_guess if T_guess > 0.0 else _START
     low, high = 0.0, math.inf
     for _ in range(80):
         k_values(fluid, T, P, x, K, slope)
