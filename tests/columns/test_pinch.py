@@ -138,3 +138,11 @@ def test_a_pinch_near_the_distillate_against_stepping(light, heavy, feed, top):
     found = method_named("pinch")(mixture, splits, Options(ATM, reflux_ratio=stepped.reflux[0]))
     assert found.min_reflux[0] + 1 == pytest.approx(stepped.min_reflux[0] + 1, rel=0.03)
     assert found.stages[0] == pytest.approx(stepped.stages[0], rel=0.06)
+
+
+def test_the_stages_of_an_extractive_column_fall_smoothly_with_its_solvent():
+    """A search needs this. The stages are settled to about 1%, and a step of 5 kmol/h itself saves 0.4%."""
+    flows = [f"{flow} kmol/h" for flow in (*range(556, 586, 5), *range(792, 822, 5))]
+    rows = seqopt.sweep(example("extractive"), {"recycles.solvent.flow": flows}, jobs=1).to_dict()["sweep"]
+    stages = np.reshape([row["extractor.stages"] for row in rows], (2, -1))
+    assert np.abs(np.diff(np.log(stages))).max() < 0.015

@@ -172,11 +172,11 @@ def test_sensitivities_against_central_differences(model, efficiency):
         assert (np.abs((up - down) / (2 * step) - slopes) <= 1e-5 * (np.abs(slopes) + np.abs(up))).all()
 
 
-@pytest.mark.parametrize("reflux", [300, 1e4])
-@pytest.mark.parametrize("benzene", [50, 99.9])
-def test_the_products_balance_at_a_high_reflux(benzene, reflux):
-    """Stage residuals are relative to the flows within, here thousands of times the feed; the recheck is not."""
-    column = column_of(rating({"benzene": benzene, "toluene": 100 - benzene}, 40, 20, reflux, 95))
+@pytest.mark.parametrize("reflux", [50, 300, 1e4])
+def test_the_products_balance_at_a_high_reflux(reflux):
+    """Stage residuals are relative to the flows within, here many times the feed; the recheck is not."""
+    case = rating({"propylene": 99.9, "propane": 0.1}, 40, 20, reflux, 95)
+    column = column_of({**case, "thermo": "srk", "pressure": "17 bar"})
     assert column["reflux_ratio"] == pytest.approx(reflux)
 
 

@@ -10,7 +10,7 @@ from seqopt.columns.correlations import operating_reflux
 from seqopt.columns.design import Options
 from seqopt.columns.pinch.cascade import HANDLES, Cascade, X, read_products, workspace
 from seqopt.columns.pinch.reflux import END_STAGES, FINE_TALL, LOST, TALL, is_too_short, least_reflux, start
-from seqopt.columns.pinch.stages import CHECKED, GRADED, SHORT, least_stages, total_reflux_stages
+from seqopt.columns.pinch.stages import CHECKED, GRADED, PLAN_ROWS, SHORT, least_stages, total_reflux_stages
 from seqopt.columns.pinch.task import FEED, FLOW, LEAST_REFLUX, PRESENT, SECTIONS, SPREAD, TOP, Tasks
 from seqopt.jit import Floats, Ints, leaf
 
@@ -28,7 +28,7 @@ def solve(fluid: Floats, tasks: Tasks, options: Options) -> tuple[Floats, Floats
     answers, products, liquids = np.zeros((m, HEIGHTS + 3)), np.zeros((m, 2, n)), np.zeros((m, 3 * TALL.size + 1, n))
     ratio = -1.0 if options.reflux_ratio is None else float(options.reflux_ratio)
     _solve_all(
-        fluid, tasks.order, tasks.parts, tasks.numbers, workspace(n), np.zeros((4, HANDLES)),
+        fluid, tasks.order, tasks.parts, tasks.numbers, workspace(n), np.zeros((PLAN_ROWS, HANDLES)),
         float(options.reflux_factor), ratio, answers, products, liquids,
     )  # fmt: skip
     made = np.einsum("me,men->mn", tasks.numbers[:, FLOW : FLOW + 2], products)

@@ -18,7 +18,8 @@ _AGREED = 0.06  # the stages of two grids; the finer is then good to about a thi
 TOTAL_REFLUX = 1e5
 
 # Rows of the plan, each over the handles.
-STEP, CURVATURE, PULL, SPAN = range(4)
+STEP, CURVATURE, PULL, SPAN, KEPT, PLAN_ROWS = range(6)
+_NONE_KEPT = 1e9
 
 
 @leaf
@@ -33,6 +34,14 @@ def _distance(nodes: Floats, j: int, p: int) -> float:
     for i in range(p):
         total += (math.sqrt(nodes[j + 1, X, i]) - math.sqrt(nodes[j, X, i])) ** 2
     return math.sqrt(total)
+
+
+@leaf
+def _copy_nodes(nodes: Floats, source: int, target: int, count: int) -> None:
+    for j in range(count):
+        for row in (X, SCALARS):
+            for i in range(nodes.shape[2]):
+                nodes[target + j, row, i] = nodes[source + j, row, i]
 
 
 @leaf
@@ -56,9 +65,7 @@ def _shorten(cascade: Cascade, tall: Floats, short: Floats) -> None:
                 for i in range(count):
                     nodes[new, row, i] = (1.0 - share) * nodes[a, row, i] + share * nodes[a + 1, row, i]
             wanted += total * short[min(node, short.size - 1)]
-    for j in range(sections * short.size + 1):
-        for i in range(nodes.shape[2]):
-            nodes[j, X, i], nodes[j, SCALARS, i] = nodes[spare + j, X, i], nodes[spare + j, SCALARS, i]
+    _copy_nodes(nodes, spare, 0, sections * short.size + 1)
 
 
 @leaf
@@ -116,19 +123,48 @@ def _plan(cascade: Cascade, plan: Floats, tallest: float) -> float:
 
 
 @leaf
-def _least_on(cascade: Cascade, grid: Floats, plan: Floats, tallest: float, time_step: float) -> float:
-    best = LOST
+def _height(cascade: Cascade, handles: Floats) -> float:
+    return handles[1] + handles[2] + handles[3] * (cascade.numbers[SECTIONS] == 3)
+
+
+@leaf
+def _descend(cascade: Cascade, grid: Floats, plan: Floats, tallest: float, time_step: float) -> float:
+    """Returns the miss. The shortest column met on the way is kept in `plan` and in the last nodes."""
+    handles, sections = cascade.handles, int(cascade.numbers[SECTIONS])
+    best, miss, stiffness, count = LOST, math.inf, 0.0, sections * grid.size + 1
     for attempt in range(50):
         if settle(cascade, grid, time_step, 2e-2) < 0:
             return best
-        time_step, miss = STEADY, miss_of(cascade)[0]
+        time_step, before, miss = STEADY, miss, miss_of(cascade)[0]
         best = min(best, miss)
+        if miss < 0.005 and _height(cascade, handles) < _height(cascade, plan[KEPT]):
+            _copy_nodes(cascade.nodes, 0, MOST_NODES - count, count)
+            for handle in range(HANDLES):
+                plan[KEPT, handle] = handles[handle]
+        if sections == 3 and miss > max(before, 0.01):  # cuts past the knee of a leak would circle for ever
+            stiffness = min(max(3.0 * stiffness, 3.0), 27.0)
+        for handle in range(HANDLES):
+            plan[CURVATURE, handle] = max(plan[CURVATURE, handle], stiffness)
         moved = _plan(cascade, plan, tallest)
         turn(cascade, grid, plan[STEP])
-        stages = cascade.handles[1] + cascade.handles[2]
-        if moved < (2e-4 if attempt < 25 else 1e-2) * stages and (miss < 0.02 or attempt > 10):
+        if moved < (2e-4 if attempt < 25 else 1e-2) * (handles[1] + handles[2]) and (miss < 0.02 or attempt > 10):
             return 0.0 if miss < 0.02 else miss
     return 0.0 if miss < 0.1 else max(best, 1e-3)
+
+
+@leaf
+def _least_on(cascade: Cascade, grid: Floats, plan: Floats, tallest: float, time_step: float) -> float:
+    """Where a leak lingers at its limit, the descent may wander off from a good column; that is then brought back."""
+    for handle in range(HANDLES):
+        plan[KEPT, handle] = _NONE_KEPT
+    miss = _descend(cascade, grid, plan, tallest, time_step)
+    if _height(cascade, plan[KEPT]) >= (_NONE_KEPT if miss > 0.0 else 0.97 * _height(cascade, cascade.handles)):
+        return miss
+    count = int(cascade.numbers[SECTIONS]) * grid.size + 1
+    _copy_nodes(cascade.nodes, MOST_NODES - count, 0, count)
+    for handle in range(HANDLES):
+        cascade.handles[handle] = plan[KEPT, handle]
+    return 0.0
 
 
 @leaf
@@ -160,10 +196,10 @@ def least_stages(cascade: Cascade, tall: Floats, short: Floats, plan: Floats, ta
     miss = _least_on(cascade, short, plan, tallest, 100.0)
     if miss > 0.0 or short.size > SHORT.size:
         return miss
-    before = handles[1] + handles[2] + handles[3] * (sections == 3)
+    before = _height(cascade, handles)
     _halve(cascade, sections * SHORT.size)
     miss = _least_on(cascade, CHECKED, plan, tallest, STEADY)
-    return miss if abs(handles[1] + handles[2] + handles[3] * (sections == 3) - before) < _AGREED * before else LOST
+    return miss if abs(_height(cascade, handles) - before) < _AGREED * before else LOST
 
 
 @leaf
