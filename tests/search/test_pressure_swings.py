@@ -20,8 +20,9 @@ def swing(first, second, share, purity, high):
     }
 
 
-@pytest.mark.parametrize(("share", "purity"), [(0.06, 0.999), (0.45, 0.9999)])
+@pytest.mark.parametrize(("share", "purity"), [(0.04175505495465346, 0.999), (0.06, 0.999), (0.45, 0.9999)])
 def test_tetrahydrofuran_is_dried_by_a_swing_as_cheap_as_the_textbooks(share, purity):
+    """From the first feed, the descent stops a hair short of the purity, beside a pinch."""
     stated = swing("THF", "water", share, purity, "8 bar")
     feeds = {"fresh": {"flows": stated["feeds"]["fresh"]["flows"]}}
     wishes = {"purity": purity, "pressures": ["1 bar", "8 bar"]}

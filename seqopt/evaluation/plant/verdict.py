@@ -52,8 +52,9 @@ def unmet_specifications(run: Run) -> Iterator[Notice]:
 
     for limit in targets_of(setup.case, setup.mixture):
         flows = product_flows(flowsheet, run.flows, limit.product)
-        if limit.margin(flows, run.fresh) < -_SLACK:
-            reached = f"{100.0 * limit.achieved(flows, run.fresh):.6g}%"
+        if (margin := limit.margin(flows, run.fresh)) < -_SLACK:
+            digits = 6 if margin < -1e-5 else 9  # or a near miss would read as met
+            reached = f"{100.0 * limit.achieved(flows, run.fresh):.{digits}g}%"
             yield Notice(
                 UNMET,
                 f"{makers(limit.product)} reaches {reached}, where {limit.describe(names)} is asked.",

@@ -204,14 +204,17 @@ def _learnt(hessian: Floats, old: Point, new: Point, step: Step) -> Floats:
 
 
 def _restored(point: Point, hessian: Floats, penalty: float) -> Point:
-    """Newton's method on what is left of the violation."""
-    for _ in range(6):
-        if is_feasible(point) or point.violation > 0.05:
+    """Newton's method on what is left of the violation. Where the pull of the cost spoils a step, it is weakened."""
+    stiffness = 10.0
+    for _ in range(8):
+        if is_feasible(point) or point.violation > 0.05 or stiffness > 1e5:
             break
-        trial = point.after(_correction(point, hessian + 10.0 * np.eye(len(hessian)), 100.0 * penalty, 0.1).levers)
+        stiff = hessian + stiffness * np.eye(len(hessian))
+        trial = point.after(_correction(point, stiff, 10.0 * stiffness * penalty, 0.1).levers)
         if trial is None or trial.violation > point.violation:
-            break
-        point = trial
+            stiffness *= 100.0
+        else:
+            point = trial
     return point
 
 
