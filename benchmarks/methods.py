@@ -66,7 +66,7 @@ def measure(name: str) -> dict[str, float]:
 def main() -> None:
     found = {name: measure(name) for name in METHODS}
     print(
-        "| Method | Designed, of 56 | Median error | Within 15% | Over 25%, warned of | Median time | Over shortcut |"
+        "| Method | Designed, of 56 | Median error | Within 15% | Over 25%, warned of | Median time | Times shortcut |"
     )
     print("|---|---|---|---|---|---|---|")
     for name, row in found.items():

@@ -19,6 +19,8 @@ from seqopt.columns.rigorous.solvers import SOLVERS
 from seqopt.thermo.build import mixture_of
 from seqopt.thermo.mixture import Mixture
 
+PASSES = 10  # each column's time is its best of these, which lie seconds apart
+
 
 def solved(title: str, columns: Iterable[tuple[Mixture, Problem]], solver: str = "auto") -> list[str]:
     """A column counts only if it passes the separate recheck."""
@@ -42,7 +44,8 @@ def main() -> None:
     rows = [solved(f"Battery, `{solver}`", battery, solver) for solver in SOLVERS]
     rows.append(solved("Random columns, `auto`", map(random_column, range(5000))))
     print_table(["Columns", "Solved", "Median", "99th percentile"], rows)
-    whole = statistics.median(map(ours.simulate, work.battery()))
+    passes = [list(map(ours.simulate, work.battery())) for _ in range(PASSES)]
+    whole = statistics.median(map(min, *passes))
     print(f"The whole of seqopt.simulate on the battery, from a dict: median {in_units(whole)}.")
 
 
