@@ -73,7 +73,9 @@ def main(count: int = 300, first: int = 0) -> int:
         endings[ending] += 1
         seconds.append(taken)
         print(f"{seed} {ending} {taken:.1f} s {'/'.join(random_job(seed)['components'])}: {message!r}", file=sys.stderr)
-    print(f"{dict(endings)}; median {sorted(seconds)[count // 2]:.1f} s, longest {max(seconds):.0f} s")
+    seconds.sort()
+    median, ninetieth, longest = seconds[count // 2], seconds[9 * count // 10], seconds[-1]
+    print(f"{dict(endings)}; median {median:.1f} s, 90th percentile {ninetieth:.0f} s, longest {longest:.0f} s")
     return int(any(ending not in SOUND for ending in endings))
 
 
