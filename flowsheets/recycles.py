@@ -44,7 +44,7 @@ def converge_recycles(
         strained += bool(state.unmet)
         if state.loop_error <= tolerance or strained > _PATIENCE:
             break
-        earlier, (state, time_step) = state, _step(state, time_step, freedom)
+        earlier, (state, time_step) = state, _step(state, time_step, freedom, max(most_steps // 4, 1))
         if max(tolerance, 0.5 * earlier.loop_error) < state.loop_error <= TOLERANCE:  # rounding is all that is left
             break
     if not state.loop_error <= max(tolerance, TOLERANCE):
@@ -52,8 +52,8 @@ def converge_recycles(
     return sequential_pass(state.model, state.guess, state.solutions, model.flowsheet.nodes)
 
 
-def _step(state: State, time_step: float, freedom: Freedom) -> tuple[State, float]:
-    """The next pass, and the next time step."""
+def _step(state: State, time_step: float, freedom: Freedom, most_failures: int) -> tuple[State, float]:
+    """The next pass, and the next time step. A pass in which a unit fails is tried again with a shorter step."""
     model = state.model
     derivatives, scales = pass_derivatives(state, model.looping, freedom), guess_scales(state)
     hold_up = np.diag(np.arange(model.unknowns) < state.torn.size)
@@ -71,7 +71,9 @@ def _step(state: State, time_step: float, freedom: Freedom) -> tuple[State, floa
             try:
                 trial = sequential_pass(derivatives.moved(moves), guess, state.solutions, model.looping)
             except Unsolved as error:
-                failure = error
+                failure, most_failures = error, most_failures - 1
+                if not most_failures:
+                    break
             else:
                 foreseen = state.residual + derivatives.residual @ np.append(guess - state.guess, moves)
                 # A trace that gathers slowly leaves a small residual over a long way. There the measure is the

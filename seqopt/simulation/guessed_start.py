@@ -11,19 +11,20 @@ from typing import cast
 
 import numpy as np
 
-from flowsheets.stream import FLOWS
+from flowsheets.stream import ENTHALPY, FLOWS, PRESSURE, QUALITY
 from flowsheets.unit import Freedom, UnitSolution
-from seqopt.errors import Infeasible, NotConverged
+from seqopt.errors import NotConverged
 from seqopt.numerics.jit import Floats
 from seqopt.simulation.design import Design
 from seqopt.simulation.makeups import with_makeups
 from seqopt.simulation.start import guessed_row
 from seqopt.simulation.start_up import Start
 from seqopt.units.column.rigorous.problem import Target
+from seqopt.units.column.selection import may_be_in_deep_vacuum
 from seqopt.units.column.staged import StagedColumn
 
 _TRACE = 1e-6  # of the feed: a make-up that has no guess
-_MORE_VAPOR = (1.0, 1.5, 2.5)  # than the case states, for a feed that flashes as it is let down
+_LEAST_VAPOR = 1.25  # at the top, over what the feeds bring
 
 
 def guessed_start(unrated: Design) -> Start:
@@ -63,19 +64,27 @@ def guessed_start(unrated: Design) -> Start:
 def _solve_column(unit: StagedColumn, guessed: Floats, real: Floats) -> UnitSolution:
     """The column on its real inlets, with the hardware that suits it, and specified as the optimizer wants it."""
     guessed[:, FLOWS] += _TRACE * real[:, FLOWS]  # so that every component shows which way it goes
-    solution = unit.solve(guessed, None)
+    if unit.asked.internals == "auto" and may_be_in_deep_vacuum(unit.stated):  # where it is allowed, it mostly wins
+        unit = replace(unit, stated=unit.with_internals("packing"))
+    solution = _with_boilup(unit, guessed).solve(guessed, None)
     overhead = solution.outlets[0, FLOWS] / np.maximum(guessed[:, FLOWS].sum(axis=0), 1e-300)
     cut = Target("distillate_flow", float(overhead @ real[:, FLOWS].sum(axis=0)))
     if unit.is_automatic:
         unit = cast(StagedColumn, unit.refitted(guessed, solution.outlets[:, FLOWS], solution))
-    for factor in _MORE_VAPOR:
-        reflux = Target("reflux_ratio", factor * (solution.detail.reflux_ratio + 1.0) - 1.0)
-        targets = (reflux, cut)[2 - len(unit.targets) :]
-        try:
-            found = replace(unit.freed(), targets=targets).solve(real, solution)
-        except (Infeasible, NotConverged):
-            if len(targets) < 2 or factor == _MORE_VAPOR[-1]:
-                raise
-        else:
-            break
+    targets = (Target("reflux_ratio", solution.detail.reflux_ratio), cut)[2 - len(unit.targets) :]
+    found = _with_boilup(replace(unit.freed(), targets=targets), real).solve(real, solution)
     return replace(found, unit=found.unit.linearize(found, Freedom.OPERATION).unit)
+
+
+def _with_boilup(unit: StagedColumn, inlets: Floats) -> StagedColumn:
+    """A feed that flashes as it is let down may bring all the vapour that the reflux asks for. Then that is raised."""
+    stated, context = {target.kind: target.value for target in unit.targets}, unit.context
+    if stated.keys() != {"reflux_ratio", "distillate_flow"}:
+        return unit
+    fed = (row for row in inlets if row[FLOWS].any() and (row[PRESSURE] > unit.pressure or row[QUALITY] < 1.0))
+    let_down = (context.at_enthalpy(row[FLOWS], unit.pressure, row[ENTHALPY]) for row in fed)
+    flashed = sum(stream.total * max(1.0 - stream.q, 0.0) for stream in let_down)
+    reflux = Target("reflux_ratio", _LEAST_VAPOR * flashed / stated["distillate_flow"] - 1.0)
+    if reflux.value <= stated["reflux_ratio"]:
+        return unit
+    return replace(unit, targets=(reflux, Target("distillate_flow", stated["distillate_flow"])))

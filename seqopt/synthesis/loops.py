@@ -107,6 +107,8 @@ def _started_step(estimator: Estimator, loop: Loop, label: str, case: Case) -> S
     dried, made = loop.outlets[0].net, estimator.pool.spread(loop.members, solutions[DRYER].outlets[1, FLOWS])
     if made[dried == 0.0].sum() > _SPOILT * made.sum() or made.sum() < _SPOILT * dried.sum():
         return "Its column does not come near to clean bottoms."
+    if (made < dried - _SPOILT * np.maximum(dried, loop.outlets[1].net.sum())).any() and len(loop.stream.members) > 2:
+        return "Its decanter takes off more than the one component."
     flowsheet, flows, stages = design.flowsheet, dict[str, Floats](), dict[str, int]()
     for name, solution in solutions.items():  # each stream as its unit was fed it, so that the unit comes out the same
         flows |= {

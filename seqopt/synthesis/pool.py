@@ -32,6 +32,7 @@ Members = tuple[int, ...]
 
 _COOLED = 313.15  # K, to which cooling water brings a liquid
 _SWING = (0.1e5, 10e5)  # Pa: the widest pressure swing that `pressures: auto` starts from
+_PRESSURE_RANGE, _DEEPEST_VACUUM = (0.15, 10.0), 3e3  # with `pressures: auto`: times that of the search; Pa
 _CLEAR = 8.0  # K kept clear of a limit of temperature, for the pressure drop and for impurities
 
 
@@ -161,6 +162,15 @@ class Pool:
             return [usual]
         low = max(float(f"{pressure_for(mixture, x[0], self.reach[0] + 1.5 * _CLEAR):.2g}"), _SWING[0])
         return [usual, low] if low < 0.7 * usual else [usual]
+
+    def pressure_range(self, P: float, top: Floats, bottom: Floats) -> tuple[float, float] | None:
+        """Within which the optimizer may move a column's pressure; None unless the `pressures` are `auto`."""
+        if not self.job.specification.auto_pressures:
+            return None
+        mixture = self.mixture(members := members_of(top + bottom))
+        critical = min(critical_limit(mixture, end[list(members)] / end.sum()) for end in (top, bottom))
+        low, high = max(_PRESSURE_RANGE[0] * P, _DEEPEST_VACUUM), min(_PRESSURE_RANGE[1] * P, 0.8 * critical)
+        return min(float(f"{low:.2g}"), P), max(float(f"{high:.2g}"), P)
 
     def _overheats_a_solvent(self, bottom: Floats, P: float) -> bool:
         """Unless the case lists its pressures, a column may then have the vacuum that the solvent needs."""

@@ -35,6 +35,7 @@ from seqopt.units.column.rigorous.problem import Target, outlet_flows
 from seqopt.units.column.rigorous.sensitivity import sensitivities
 from seqopt.units.column.rigorous.solvers import QUICK
 from seqopt.units.column.saving import has_two_liquid_stages, liquid_guess
+from seqopt.units.column.selection import may_be_in_deep_vacuum
 from seqopt.units.column.specification import ENDS
 from seqopt.units.column.staged import StagedColumn
 from seqopt.units.column.variables import sections_of
@@ -75,12 +76,17 @@ def fed_row(pool: Pool, context: Context, members: Members, stream: Stream, P: f
 
 
 def try_column(
-    estimator: Estimator, stream: Stream, ends: tuple[Stream, Stream], rough: Rough, carrier: Carrier | None = None
+    estimator: Estimator,
+    stream: Stream,
+    ends: tuple[Stream, Stream],
+    rough: Rough,
+    carrier: Carrier | None = None,
+    holds_pressure: bool = False,
 ) -> Trial | str:
     """`ends` hold the stream and the `carrier` that joins it here. A string is the reason why there is no column."""
     try:
         with np.errstate(all="ignore"):
-            return _Column(estimator, stream, ends, rough, carrier).designed()
+            return _Column(estimator, stream, ends, rough, carrier, holds_pressure).designed()
     except SeqoptError as error:
         return error.cause.partition(". ")[0].removesuffix(".")
 
@@ -92,6 +98,7 @@ class _Column:
     ends: tuple[Stream, Stream]
     rough: Rough
     carrier: Carrier | None
+    holds_pressure: bool
 
     def __post_init__(self) -> None:
         pool, P, (top, bottom) = self.estimator.pool, self.rough.pressure, (end.flows for end in self.ends)
@@ -124,9 +131,13 @@ class _Column:
         if not ((top > 0.0) & (bottom > 0.0)).any():
             lax, solvents = int(down > up), np.array(own) >= pool.fed
             self.weights[lax] *= solvents & (self.upper and lax == 0)
-        column = pool.column(P, bottom)
-        drop = _STAGE_DROP[P > 0.6e5] * column.auto_pressure_drop
-        self.column = replace(column, hardware=Hardware(), auto_pressure_drop=False, pressure_drop_per_stage=drop)
+        column = pool.column(
+            P, bottom, pressure_range=None if self.holds_pressure else pool.pressure_range(P, top, bottom)
+        )
+        is_packed = column.hardware.internals == "auto" and may_be_in_deep_vacuum(column)
+        drop = _STAGE_DROP[P > 0.6e5 and not is_packed] * column.auto_pressure_drop
+        hardware = Hardware(internals="packing") if is_packed else Hardware()
+        self.column = replace(column, hardware=hardware, auto_pressure_drop=False, pressure_drop_per_stage=drop)
         self.asked = column
         self.inlets = tuple(Connection(f"inlet {k}", target="column") for k in range(len(rows)))
 

@@ -182,7 +182,7 @@ def _worked_out(estimator: Estimator, closed: _Closed, label: str) -> Step | str
         return decanter
     (cost, part), columns, places = decanter, [], {_DECANTER: 0}
     for side, rough in roughs.items():
-        if isinstance(trial := try_column(estimator, closed.fed(side), closed.ends(side), rough), str):
+        if isinstance(trial := try_column(estimator, closed.fed(side), closed.ends(side), rough, None, True), str):
             return trial
         top, bottom = (links[0].flows for links in trial.part.links.values())
         columns.append(

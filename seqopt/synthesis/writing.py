@@ -32,14 +32,12 @@ from seqopt.synthesis.pool import Pool, members_of
 from seqopt.synthesis.search import Plan
 from seqopt.synthesis.tasks import SOLVENT, Carrier, Link, Part, Step
 from seqopt.thermo.constants import KMOL_H
-from seqopt.units.column.pressure import critical_limit
 from seqopt.units.column.results import ColumnResult, Outlet
 
 _PURGE = 1e-4  # of a solvent's loop, where traces of solvent from upstream would gather in it
 _UNPRICED_LOSS = 1e-3  # the mole fraction in the waste of a solvent that has no price to keep its loss small
 _FIRST_MAKEUP = 1e-4  # of what circulates
 _RANGE = 8.0  # a recycle may fall or rise by this factor
-_PRESSURE_RANGE, _DEEPEST_VACUUM = (0.15, 10.0), 3e3  # with `pressures: auto`: times that of the search; Pa
 
 
 class _Branch(NamedTuple):
@@ -145,19 +143,7 @@ class _Writer:
                 for port, own in outlets.items()
             }
             return replace(unit, name=name, outlets=ports)
-        column = replace(unit, **{port: tuple(branch.place for branch in own) for port, own in outlets.items()})  # type: ignore[arg-type]
-        in_a_decanter_loop = any(
-            isinstance(k.to, tasks.Inlet) for links in self.parts[name].links.values() for k in links
-        )
-        if self.job.specification.auto_pressures and column.pressure and not in_a_decanter_loop:
-            ends = np.array([np.sum([branch.flows for branch in own], axis=0) for own in outlets.values()])
-            members = members_of(ends.sum(axis=0))
-            mixtures = [(self.pool.mixture(members), end[list(members)] / end.sum()) for end in ends]
-            low, high = (factor * column.pressure for factor in _PRESSURE_RANGE)
-            high = min(high, *(0.8 * critical_limit(mixture, x) for mixture, x in mixtures))
-            low, high = (float(f"{P:.2g}") for P in (max(low, _DEEPEST_VACUUM), high))
-            column = replace(column, pressure_range=(min(low, column.pressure), max(high, column.pressure)))
-        return column
+        return replace(unit, **{port: tuple(branch.place for branch in own) for port, own in outlets.items()})  # type: ignore[arg-type]
 
     def outcome(self, plan: Plan) -> Outcome:
         pool, first = self.pool, self._write(plan, False)

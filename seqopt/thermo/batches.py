@@ -8,7 +8,7 @@ import numpy as np
 
 from seqopt.numerics.jit import Floats, Ints, kernel
 from seqopt.thermo.equilibrium import bubble_point, next_dew_temperature
-from seqopt.thermo.fluid import LIQUID, VAPOR, enthalpy, k_values
+from seqopt.thermo.fluid import LIQUID, VAPOR, enthalpy, k_values, liquid_layers
 
 
 @kernel
@@ -31,6 +31,20 @@ def enthalpies(fluid: Floats, T: Floats, P: Floats, X: Floats, phase: int) -> Fl
     for k in range(T.size):
         h[k] = enthalpy(fluid, phase, T[k], P[k], X[k])
     return h
+
+
+@kernel
+def smaller_layers(fluid: Floats, T: Floats, P: Floats, X: Floats) -> Floats:
+    """The share of each liquid that is in the smaller of its two layers; 0 if it has one. The fluid must allow two."""
+    n = X.shape[1]
+    shares, score, layers = np.empty(T.size), np.zeros(n), np.zeros((2, n + 1, n + 2))
+    for k in range(T.size):
+        liquid_layers(fluid, T[k], P[k], X[k], score, layers)
+        first, second = 0.0, 0.0
+        for i in range(n):
+            first, second = first + layers[0, i, 0], second + layers[1, i, 0]
+        shares[k] = second if second < first else first
+    return shares
 
 
 @kernel

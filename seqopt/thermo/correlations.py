@@ -167,10 +167,13 @@ def choose_latent_heat(
     own = chemsep_compounds.correlation(cas, "HeatOfVaporization")
     tables = [table for table in (first, own and [T.tolist(), (own(T) / 1000).tolist()]) if table]
     at, value, tolerance = _measured_latent_heat(cas, own, critical, curve, is_acid)
+    watson = value * ((critical - T) / (critical - at)) ** 0.38
     for table in tables:
-        if abs(np.interp(at, table[0], table[1]) / value - 1) <= tolerance:
+        # One that was fitted to a lower critical temperature ends in a cliff, which no polynomial can follow.
+        lasts = table[1][-1] > 0.5 * np.interp(table[0][-1], T, watson)
+        if lasts and abs(np.interp(at, table[0], table[1]) / value - 1) <= tolerance:
             return table
-    return [T.tolist(), (value * ((critical - T) / (critical - at)) ** 0.38).tolist()]  # Watson's equation
+    return [T.tolist(), watson.tolist()]
 
 
 def _measured_latent_heat(

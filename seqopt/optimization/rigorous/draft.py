@@ -1,4 +1,4 @@
-"""A draft of the nearest optimum: loosely converged, on the utilities of its start, and with its stages rounded.
+"""A draft of the nearest optimum: loosely converged, and with its stages rounded.
 
 It meets the specifications as strictly as any design, and is good enough to rank flowsheets by.
 """
@@ -11,6 +11,7 @@ from flowsheets.model import State
 from seqopt.optimization.rigorous.local import Optimum, optimum_at
 from seqopt.optimization.rigorous.point import NEARLY_MET, Program, point_at
 from seqopt.optimization.rigorous.sqp import RADIUS, Sqp
+from seqopt.optimization.rigorous.utilities import over_utilities
 from seqopt.progress import Advance
 
 _TOLERANCE = 2e-3  # of the cost
@@ -30,7 +31,8 @@ def draft_optimum(program: Program, state: State, advance: Advance) -> Optimum:
         if not (point.violation > 0.5 * _FAR and point.objective < start.objective - _COLLAPSE):
             break
     point = sqp.minimize(point, False, _TOLERANCE)
-    is_in_reach = sqp.step(point, RADIUS, None).violation < NEARLY_MET
+    if is_in_reach := sqp.step(point, RADIUS, None).violation < NEARLY_MET:
+        point = over_utilities(sqp, point, _TOLERANCE)
     point = point.rounded()
     if is_in_reach:
         point = sqp.restore(sqp.minimize(point, True, _TOLERANCE))

@@ -92,9 +92,12 @@ def _with_whole_stages(sqp: Sqp, relaxed: Point, compared: float) -> Point:
     again from the best design, with no memory, until that promises no real gain. The utilities are compared again
     once the design is much cheaper than the value at which they were last `compared`.
     """
-    best, least = relaxed, np.inf
+    best, least, finished = relaxed, np.inf, False
     for _ in range(_MOST_ROUNDS):
-        point, finished = _over_neighbours(sqp, sqp.minimize(relaxed.rounded(), True, _FINE))
+        point = sqp.minimize(relaxed.rounded(), True, _FINE)
+        if finished and abs(sqp.converged_value(point) - least) < _WORTH and _are_alike(point, best):
+            break
+        point, finished = _over_neighbours(sqp, point)
         if (value := sqp.converged_value(point)) >= least:
             break
         best, least, curvature, sqp.curvature = point, value, sqp.curvature, Curvature()
@@ -105,6 +108,11 @@ def _with_whole_stages(sqp: Sqp, relaxed: Point, compared: float) -> Point:
             sqp.curvature = curvature
             break
     return best
+
+
+def _are_alike(one: Point, other: Point) -> bool:
+    """Whether they have the same stages, which the room that each section has to shrink tells."""
+    return bool(np.allclose(*((t.low * t.scales)[t.integer] for t in (one.tangent, other.tangent))))
 
 
 def _without_slack(sqp: Sqp, point: Point) -> Point:

@@ -31,7 +31,7 @@ def over_rivals(sqp: Sqp, point: Point, tolerance: float) -> tuple[Sqp, Point]:
             rival = _rounded(other, start, 10.0 * tolerance)
             if name and other.whole_value(rival) > best + _HOPELESS:
                 continue
-            rival = other.minimize(rival, False, tolerance)
+            rival = other.minimize(rival, False, tolerance, best)
             if other.relaxed_value(rival) < best + _NEAR:
                 rival = _rounded(other, rival, tolerance)
                 if (found := other.converged_value(rival)) < best - _WORTH:

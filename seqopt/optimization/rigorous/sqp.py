@@ -21,6 +21,7 @@ RADIUS = 0.5  # of a step by which a point is valued
 _CONVERGED_RADIUS = 0.03
 _ROUNDING = 5e-3  # of the cost, which whole stages may add
 _MOST_STEPS = 60
+_STEPS_AHEAD = 2.0  # what all later steps may gain, over what the model foresees for the next
 _STALL, _HEADWAY = 6, 0.05  # steps, in which at least this share of a violation must go
 
 
@@ -64,16 +65,19 @@ class Sqp:
         self.curvature.record(point, *found)
         return found[0]
 
-    def minimize(self, point: Point, whole: bool, tolerance: float) -> Point:
-        """With the sections continuous, or held at `whole` stages. The penalty rises while it leaves a violation."""
+    def minimize(self, point: Point, whole: bool, tolerance: float, to_beat: float = np.inf) -> Point:
+        """With the sections continuous, or held at `whole` stages. The penalty rises while it leaves a violation.
+
+        It gives up once the objective `to_beat` is out of sight.
+        """
         while True:
-            before, (point, left) = point.violation, self.iterate(point, whole, tolerance)
+            before, (point, left) = point.violation, self.iterate(point, whole, tolerance, to_beat)
             hopeless = self.penalty > _PENALTIES[0] and point.violation > max(0.7 * before, 0.05)
             if left <= 1e-7 or hopeless or self.penalty == _PENALTIES[-1]:
                 return point
             self.penalty = _PENALTIES[_PENALTIES.index(self.penalty) + 1]
 
-    def iterate(self, point: Point, whole: bool, tolerance: float) -> tuple[Point, float]:
+    def iterate(self, point: Point, whole: bool, tolerance: float, to_beat: float = np.inf) -> tuple[Point, float]:
         """At the present penalty. Also returns the violation that a full step would leave."""
         radius, stages = _FIRST_RADIUS, point.held_stages if whole else None
         values, barred = [], np.zeros((2, point.tangent.integer.sum()), dtype=bool)
@@ -85,6 +89,8 @@ class Sqp:
             linear = point.constraints + point.jacobian @ step.direction
             foreseen = before - _merit(point.objective + step.change, linear, step.multipliers, stiffness)
             if foreseen < max(tolerance, 1e-3 * self.penalty * step.violation):
+                break
+            if to_beat < np.inf and self._hope(point, stages) > to_beat:
                 break
             trial = self.trial(point, step)
             trial = trial if trial and trial.violation < point.violation + self.most_rise else None
@@ -110,6 +116,11 @@ class Sqp:
             if radius < 0.1 * np.sqrt(tolerance) or (stalled and step.violation > 1e-7):
                 break
         return point, self.step(point, _FIRST_RADIUS, stages).violation
+
+    def _hope(self, point: Point, stages: Floats | None) -> float:
+        """The least objective that further steps are likely to reach."""
+        step = self.step(point, RADIUS, stages)
+        return point.objective + step.change + _STEPS_AHEAD * min(step.change, 0.0) - self.penalty * step.violation
 
     def restore(self, point: Point) -> Point:
         """Newton's method on what is left of the violation, by the shortest steps, with the loops closed tightly."""

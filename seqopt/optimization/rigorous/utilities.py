@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,9 +22,11 @@ def over_utilities(sqp: Sqp, point: Point, tolerance: float) -> Point:
     tried, best = [point.utilities], sqp.relaxed_value(point)
     while other := next((held for held in _other_utilities(point) if held not in tried), None):
         tried.append(other)
-        rival = sqp.minimize(point_at(point.program._replace(utilities=other), point.state), False, tolerance)
+        start = replace(point_at(point.program._replace(utilities=other), point.state), offset=point.offset)
+        rival = sqp.minimize(start, False, tolerance, best - tolerance)
         if sqp.relaxed_value(rival) < best - _WORTH and (cheaper := served_more_cheaply(rival)):
-            rival = sqp.minimize(point_at(rival.program._replace(beyond=cheaper), rival.state), False, tolerance)
+            start = point_at(rival.program._replace(beyond=cheaper), rival.state)
+            rival = sqp.minimize(start, False, tolerance, best - tolerance)
         if (value := sqp.relaxed_value(rival)) < best and not served_more_cheaply(rival):
             point, best = rival, value
     return point

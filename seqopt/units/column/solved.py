@@ -16,7 +16,6 @@ from flowsheets.unit import UnitSolution
 from seqopt.errors import Infeasible, Notice, SeqoptError
 from seqopt.numerics.jit import Floats
 from seqopt.thermo.batches import end_properties
-from seqopt.thermo.fluid import has_two_liquids
 from seqopt.thermo.limits import two_liquids
 from seqopt.thermo.models.registry import OVERFLOW_LATENT_HEAT
 from seqopt.units.base import Conditions, Constraint, Request, Sizing
@@ -85,23 +84,12 @@ class SolvedColumn(ColumnUnit):
 
         A stage counts in full once its smaller liquid is a fair share, so that the cost does not jump at the binodal.
         """
-        economics, fluid = self.context.economics, self.context.mixture.fluid
-        if (
-            self.stated.efficiency
-            or economics.function
-            or BASES[economics.basis].efficiency
-            or not has_two_liquids(fluid)
-        ):
+        economics, layers = self.context.economics, solution.smaller_layers
+        if self.stated.efficiency or economics.function or BASES[economics.basis].efficiency or layers is None:
             return 1.0
-        stages = solution.liquids(fluid)
-        trays = stages[internal_stages(self.stated, len(stages))]
-        shares = [min(liquid.fraction for liquid in liquids) for liquids in trays if liquids]
-        return (
-            1.0
-            + sum(min(share / _FAIR_LAYER, 1.0) for share in shares)
-            * (1.0 / _TWO_LIQUID_EFFICIENCY - 1.0)
-            / self.stages
-        )
+        shares = layers[solution.problem.first :][internal_stages(self.stated, solution.problem.stages)]
+        wet = float(np.minimum(shares / _FAIR_LAYER, 1.0).sum())
+        return 1.0 + wet * (1.0 / _TWO_LIQUID_EFFICIENCY - 1.0) / self.stages
 
     def refitted(self, inlets: Floats, flows: Floats, solved: UnitSolution | None) -> ColumnUnit:
         """An automatic pressure follows a change in the pressure drop."""

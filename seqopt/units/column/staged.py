@@ -36,6 +36,8 @@ from seqopt.units.column.variables import best_pivot, feed_shifts, measures_of, 
 from seqopt.units.simple import moved_pressure, pressure_variable
 
 _HELD = PROPERTIES - 1  # the entries of an inlet that the column does not see: all but the flows and the enthalpy
+# Of the pressure. For an optimizer it need only be too small to use up the margin that is kept on each purity.
+_SETTLED_DROP = (1e-9, 3e-7)
 _TRICKLE, _LITTLE_REFLUX, _FEW_STAGES = 0.005, 0.4, 4  # two reflux ratios, and a short rectifying section
 
 
@@ -153,7 +155,7 @@ class StagedColumn(SolvedColumn):
             if len(drops) == 2 and start is None and self._guess is not None:
                 near = None  # the guess is of a column with its drop, and without it may lead to another steady state
             alternates = drops[-1] in drops[:-2] and drops[-1] < drops[-2]  # between two whole numbers of trays
-            if abs(drops[-1] - drops[-2]) <= 1e-9 * self.pressure or alternates:
+            if abs(drops[-1] - drops[-2]) <= _SETTLED_DROP[self.optimized] * self.pressure or alternates:
                 return solution
         raise NotConverged("its pressure drop did not settle. State the drop over the whole column.").at(self.name)
 

@@ -174,9 +174,10 @@ def iterate(
 
 
 # For each attempt: the first time step, the most that a mole fraction may move in a step, and the steps.
-_SETTINGS = ((1e9, 0.3, 40), (1.0, 0.15, 150), (1.0, 0.25, 1000), (0.3, 0.05, 3000), (1e4, 0.7, 60))
+_SETTINGS = ((1e9, 0.3, 40), (1.0, 0.15, 150), (1.0, 0.25, 1000), (0.3, 0.05, 3000), (1e4, 0.7, 60), (1e9, 0.3, 20))
 # LEAP takes a third of the steps, but where there are several steady states it may end on one that no start-up finds.
-ATTEMPTS, LEAP = 3, 4
+# BRIEF is attempt 0 for an optimizer, which would rather shorten its step than wait.
+ATTEMPTS, LEAP, BRIEF = 3, 4, 5
 
 
 def converge(

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seqopt.numerics.jit import Floats
-from seqopt.thermo.fluid import LIQUID, VAPOR
+from seqopt.thermo.fluid import LIQUID, VAPOR, one_liquid_at
 from seqopt.thermo.liquids import Liquid, liquids_of
 from seqopt.units.column.design import Profile
 from seqopt.units.column.rigorous.mesh import (
@@ -131,6 +131,12 @@ class Solution:
     solver: str
     iterations: int
     residual: float  # the worst, on its own scale
+    smaller_layers: Floats | None = None  # each block's share of a second liquid, if the fluid may form one
+
+    def simplest(self, fluid: Floats) -> Floats:
+        """The fluid without its test for a second liquid, which takes most of the time, if no block has one."""
+        is_dry = self.smaller_layers is not None and not self.smaller_layers.any()
+        return fluid[one_liquid_at(fluid) :] if is_dry else fluid
 
     @property
     def outlets(self) -> Floats:

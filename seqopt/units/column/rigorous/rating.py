@@ -9,6 +9,7 @@ from seqopt.numerics.jit import Floats
 from seqopt.thermo.constants import KMOL_H
 from seqopt.thermo.fluid import has_two_liquids
 from seqopt.thermo.liquids import ONE_LIQUID
+from seqopt.units.column.rigorous.newton import BRIEF
 from seqopt.units.column.rigorous.problem import Problem, Solution
 from seqopt.units.column.rigorous.solvers import solve_flat, solve_guessed, solve_near
 from seqopt.units.column.rigorous.specifications import indirect, meet_specifications
@@ -28,14 +29,16 @@ def rate(
     searched = bool(indirect(problem))
     if near is None and problem.guess is not None and problem.decanter is None:
         near = solve_guessed(fluid, problem)
+    if any(target.kind.endswith("split") for target in problem.targets):  # only an optimizer sets these
+        if near is None or (solution := solve_near(fluid, problem, "newton", near, BRIEF)) is None:
+            raise NotConverged("no solution was found near the last one.")
+        return solution
     if near is not None and not (searched and solver == "bubble-point"):
         solution = solve_near(fluid, problem, solver, near)
         if solution is None and not searched:
             solution = solve_near(fluid, problem, solver, near, attempt=1)
         if solution is not None:
             return solution
-    if any(target.kind.endswith("split") for target in problem.targets):
-        raise NotConverged("no solution was found near the last one.")
     return meet_specifications(fluid, problem, solver, names, near) if searched else solve_flat(fluid, problem, solver)
 
 

@@ -57,7 +57,7 @@ def sensitivities(
     fluid: Floats, solution: Solution, stages: bool = False, pressure: bool = False, stage_drop: float = 0.0
 ) -> Sensitivities:
     """Those by stages and by pressure are zero unless asked for. Each stage more loses `stage_drop`."""
-    problem, outputs = solution.problem, solution.outputs
+    problem, outputs, fluid = solution.problem, solution.outputs, solution.simplest(fluid)
     (count, width), ends = problem.feeds.shape, list(problem.ends)
     fed, moves, draws = count * width, 2 + len(problem.points), len(problem.draws)
     sources = np.zeros((fed + draws + stages * moves + pressure, *solution.state.shape))
@@ -134,6 +134,13 @@ def _change_stages(solution: Solution, sources: Floats) -> None:
             stream[: problem.feeds.shape[1] - 1], stream[-1] = (problem.feeds[k, :-1], flow * problem.feeds[k, -1])
             sources[2 + k, above] -= stream / max(below - above, 1)
             sources[2 + k, below] += stream / max(below - above, 1)
+    for block in set(knots):
+        # Feeds on one stage, such as a solvent and its make-up, trade one section for the other if they move together.
+        own = [k for k in range(len(problem.feeds)) if blocks[k] == block and flows[k] > 0.0]
+        if len(own) > 1 and sum(abs(block - knot) < 3 for knot in knots) == len(own):
+            at, rows, shares = knots.index(block), np.add(own, 2), np.take(flows, own)
+            error = slivers[at] - slivers[at + len(own)] - sources[rows].sum(axis=0)
+            sources[rows] += np.multiply.outer(shares / shares.sum(), error)
     for k in (k for k in range(len(problem.feeds), len(blocks)) if flows[k] > 0.0 and knots.count(blocks[k]) == 2):
         # At a thermal coupling a feed and a draw share a stage. Moving both moves a stage to the other section.
         at, other = knots.index(blocks[k]), blocks.index(blocks[k])

@@ -23,8 +23,10 @@ import numpy as np
 
 from seqopt.errors import Infeasible, InvalidInput, NotConverged
 from seqopt.numerics.jit import Floats
+from seqopt.thermo.batches import smaller_layers
+from seqopt.thermo.fluid import has_two_liquids
 from seqopt.units.column.rigorous.mesh import new_phases
-from seqopt.units.column.rigorous.newton import LEAP
+from seqopt.units.column.rigorous.newton import BRIEF, LEAP
 from seqopt.units.column.rigorous.problem import Problem, Solution, cascade_of, target_rows
 from seqopt.units.column.rigorous.start import flat_start, guessed, shortened, stretched, swept
 
@@ -39,22 +41,36 @@ def _module(solver: str) -> Any:
 
 
 def _attempt(
-    fluid: Floats, problem: Problem, solver: str, attempt: int, state: Floats, arrays: tuple[Any, Floats]
+    fluid: Floats,
+    problem: Problem,
+    solver: str,
+    attempt: int,
+    state: Floats,
+    arrays: tuple[Any, Floats],
+    simpler: Floats | None = None,
 ) -> Solution:
-    cascade, targets = arrays
+    """It iterates on the `simpler` fluid, if there is one, and then looks for second liquids with the real one."""
+    (cascade, targets), n, layers = arrays, problem.feeds.shape[1] - 1, None
     if problem.decanter is not None and solver != "newton":
         raise InvalidInput(f"the {solver} solver cannot take a decanter. Use `--solver auto`.")
-    phases = new_phases(len(state), problem.feeds.shape[1] - 1, state.shape[1])
+    phases = new_phases(len(state), n, state.shape[1])
     outputs = np.zeros(targets.shape[2])
-    worst, iterations = _module(solver).converge(fluid, cascade, targets, state, phases, outputs, attempt)
-    return Solution(problem, cascade, state, phases, outputs, solver, iterations, worst)
+    used = fluid if simpler is None else simpler
+    worst, iterations = _module(solver).converge(used, cascade, targets, state, phases, outputs, attempt)
+    if worst <= ACCEPTED and has_two_liquids(fluid):
+        layers = smaller_layers(fluid, state[:, -3].copy(), cascade.P, state[:, :n].copy())
+    return Solution(problem, cascade, state, phases, outputs, solver, iterations, worst, layers)
 
 
 def solve_near(fluid: Floats, problem: Problem, solver: str, near: Solution, attempt: int = 0) -> Solution | None:
     """Solve from the solution of a similar column; None if that is too far off."""
     arrays = cascade_of(problem), target_rows(problem)
     solver = "newton" if solver in ("auto", QUICK) else solver
-    solution = _attempt(fluid, problem, solver, attempt, stretched(near, problem), arrays)
+    simpler = near.simplest(fluid) if problem.decanter is None else fluid
+    solution = _attempt(fluid, problem, solver, attempt, stretched(near, problem), arrays, simpler)
+    is_lost = solution.residual > ACCEPTED
+    if simpler.size < fluid.size and (attempt != BRIEF if is_lost else solution.simplest(fluid) is fluid):
+        solution = _attempt(fluid, problem, solver, attempt, stretched(near, problem), arrays)
     return solution if solution.residual <= ACCEPTED else None
 
 
