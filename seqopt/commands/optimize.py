@@ -49,24 +49,30 @@ def optimize(
     refine: bool = True,
     workers: Workers = ALONE,
     draft: bool = False,
+    effort: float = math.inf,
 ) -> Outcome:
-    """A `draft` is verified like any design, but its stages are only rounded, which may leave it a percent dearer."""
+    """A `draft` is verified like any design, but its stages are only rounded, which may leave it a percent dearer.
+
+    Other utilities, internals and stages are tried only until the `effort` is spent.
+    """
     require_choice(search, SEARCHES, "search")
     require_choice(design, METHODS, "design method")
     if case.double_effect != ():
         return with_double_effects(case, lambda variant: optimize(variant, search, design, refine, workers))
     solve = functools.partial(
-        _first_verified, search=search, design=design, refine=refine, workers=workers, draft=draft
+        _first_verified, search=search, design=design, refine=refine, workers=workers, draft=draft, effort=effort
     )
     return optimize_existing(case, solve) if any(column.existing for column in case.columns.values()) else solve(case)
 
 
-def _first_verified(case: Case, search: str, design: str, refine: bool, workers: Workers, draft: bool) -> Outcome:
+def _first_verified(
+    case: Case, search: str, design: str, refine: bool, workers: Workers, draft: bool, effort: float
+) -> Outcome:
     case, started, refusals = with_decanters(case), time.perf_counter(), list[SeqoptError]()
     refine = refine or any(column.holds_stages for column in case.columns.values())  # no design method can hold them
     for start in starting_cases(case):
         try:
-            compiled = replace(compile_case(start, design), is_draft=draft)
+            compiled = replace(compile_case(start, design), is_draft=draft, effort=effort)
             return _from_start(case, compiled, search, design, refine, workers, started)
         except (Infeasible, NotConverged) as refusal:
             refusals.append(refusal)

@@ -46,6 +46,7 @@ class Design(FlowsheetModel):
     charges: tuple[Charge, ...] = ()
     heat: HeatRequest = field(default_factory=HeatRequest)
     network: Network = field(default_factory=Network)  # the matches in force, which are put on a steady state
+    effort: float = np.inf  # that its optimization may spend on alternatives; see `Effort`
     is_draft: bool = False  # its optimization ends with the stages rounded, and their neighbours are not searched
 
     def variables(self, freedom: Freedom) -> list[Variable]:

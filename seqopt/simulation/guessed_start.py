@@ -20,7 +20,7 @@ from seqopt.simulation.makeups import with_makeups
 from seqopt.simulation.start import guessed_row
 from seqopt.simulation.start_up import Start
 from seqopt.units.column.rigorous.problem import Target
-from seqopt.units.column.selection import may_be_in_deep_vacuum
+from seqopt.units.column.rigorous.solvers import QUICK
 from seqopt.units.column.staged import StagedColumn
 
 _TRACE = 1e-6  # of the feed: a make-up that has no guess
@@ -64,16 +64,16 @@ def guessed_start(unrated: Design) -> Start:
 def _solve_column(unit: StagedColumn, guessed: Floats, real: Floats) -> UnitSolution:
     """The column on its real inlets, with the hardware that suits it, and specified as the optimizer wants it."""
     guessed[:, FLOWS] += _TRACE * real[:, FLOWS]  # so that every component shows which way it goes
-    if unit.asked.internals == "auto" and may_be_in_deep_vacuum(unit.stated):  # where it is allowed, it mostly wins
+    if unit.asked.internals == "auto":  # where either would do, packing is mostly cheaper, and is then kept
         unit = replace(unit, stated=unit.with_internals("packing"))
-    solution = _with_boilup(unit, guessed).solve(guessed, None)
+    solution = _with_boilup(replace(unit, solver=QUICK), guessed).solve(guessed, None)
     overhead = solution.outlets[0, FLOWS] / np.maximum(guessed[:, FLOWS].sum(axis=0), 1e-300)
     cut = Target("distillate_flow", float(overhead @ real[:, FLOWS].sum(axis=0)))
     if unit.is_automatic:
         unit = cast(StagedColumn, unit.refitted(guessed, solution.outlets[:, FLOWS], solution))
     targets = (Target("reflux_ratio", solution.detail.reflux_ratio), cut)[2 - len(unit.targets) :]
-    found = _with_boilup(replace(unit.freed(), targets=targets), real).solve(real, solution)
-    return replace(found, unit=found.unit.linearize(found, Freedom.OPERATION).unit)
+    found = _with_boilup(replace(unit.freed(), targets=targets, solver=QUICK), real).solve(real, solution)
+    return replace(found, unit=replace(found.unit, solver=unit.solver).linearize(found, Freedom.OPERATION).unit)
 
 
 def _with_boilup(unit: StagedColumn, inlets: Floats) -> StagedColumn:

@@ -29,7 +29,7 @@ def double_effect_entries(job: Job, best: Entry, design: str, workers: Workers) 
     variants = dict(double_effects(replace(best.outcome.case, **asked), best.outcome, highest))
     found = []
     with progress.task("Trying double effects", len(variants)) as advance:
-        outcomes = workers.map(functools.partial(_optimized, design), list(variants.values()), 2.0)
+        outcomes = workers.map(functools.partial(_optimized, design, progress.deadline()), list(variants.values()), 2.0)
         for name, outcome in zip(variants, outcomes, strict=True):
             pairs = {(match.hot_unit, match.cold_unit) for match in outcome.heat.matches} if outcome.heat else None
             way = "in double effect" if pairs is None or (f"{name}_HP", name) in pairs else "at two pressures"
@@ -38,8 +38,9 @@ def double_effect_entries(job: Job, best: Entry, design: str, workers: Workers) 
     return found
 
 
-def _optimized(design: str, case: Case) -> Outcome:
+def _optimized(design: str, deadline: float | None, case: Case) -> Outcome:
     try:
-        return without_restarts(optimize(case, design=design))
+        with progress.until(deadline):
+            return without_restarts(optimize(case, design=design))
     except SeqoptError as error:
         return failed(error, case)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 import time
 from collections.abc import Iterator
@@ -25,11 +26,13 @@ from seqopt.workers import Workers
 _DOUBT_OF_SHARP_SPLITS, _DOUBT_OF_HEAT = 0.01, 0.15
 _MOST_FAILURES, _MOST_TRIED = 6, 24  # beyond `top`; the second counts loops that could not be started up too
 # Optimizing takes time as the square of a flowsheet's columns, and more for each decanter. There is a limit on that for
-# all the rivals together, one for a draft that is finished, and one for a second.
-_DECANTER_EFFORT, _LEAST_EFFORT, _RIVAL_EFFORT, _LARGE, _SMALL = 16, 8, 56, 25, 16
-_STUCK = 1.08  # a draft this much dearer than its screening is finished at once
+# all the rivals together, and one for all the drafts that are finished.
+_DECANTER_EFFORT, _LEAST_EFFORT, _RIVAL_EFFORT, _FINISHING_EFFORT, _LARGE = 16, 8, 56, 48, 25
+# What one optimization may spend on other utilities, internals and stages, in steps times columns.
+_STEPS_OF_A_DRAFT, _STEPS_OF_A_FINISH = 250.0, 1100.0
+_STUCK = 1.08  # a draft this much dearer than its screening may have been caught in a poor optimum
 _FAR_BELOW = 0.7
-_CLOSE = 1.01  # a second draft within this of the best is finished too
+_DOUBT_OF_A_DRAFT, _DOUBT_OF_A_WET_DRAFT = 0.015, 0.1  # what finishing may gain; the second with a decanter
 
 
 @dataclass
@@ -51,7 +54,7 @@ class Proving:
             while chosen := self._next():
                 work = functools.partial(_optimized, self.design, progress.deadline())
                 ready = [at for at in chosen if self._prepare(at)]
-                jobs = [(self._starts[at], self._ceiling(self.entries[at])) for at in ready]
+                jobs = [(self._starts[at], bool(self.entries[at].steps)) for at in ready]
                 for at, outcome in zip(ready, self.workers.map(work, jobs, 0.7), strict=True):
                     self.screened[at] = self.entries[at]
                     self._record(at, outcome)
@@ -91,12 +94,6 @@ class Proving:
             self.screened[at] = self.entries[at]
             self._record(at, failed(error, self.entries[at].outcome.case))
         return at in self._starts
-
-    def _ceiling(self, entry: Entry) -> float | None:
-        """The cost above which its draft is taken to be stuck. None for a sequence of sharp splits."""
-        if not entry.steps:
-            return None
-        return math.inf if self.general.is_estimated(entry) or _effort(entry) > _LARGE else _STUCK * entry.size
 
     def _record(self, at: int, outcome: Outcome) -> None:
         before = self.screened[at]
@@ -141,8 +138,7 @@ class Proving:
         gains = [entries[at].size / self.screened[at].size for at in verified if self.screened[at].size]
         if not gains:
             return []
-        best, case = self._winner().size, self._starts[verified[0]]
-        is_heated, least = None in (case.heat_integration, case.heat_pumps), {}
+        best, is_heated, least = self._winner().size, _is_heated(self._starts[verified[0]]), {}
         for at in self._waiting():
             entry = entries[at]
             if self.general.is_estimated(entry):
@@ -160,14 +156,18 @@ class Proving:
         return min(self.entries, key=Entry.key)
 
     def _close_drafts(self) -> list[int]:
-        verified, entries = self._verified(), self.entries
-        close = [at for at in verified if entries[at].size <= _CLOSE * entries[verified[0]].size]
-        close = [at for at in close if _effort(entries[at]) <= _LARGE and at != self._rescued]
-        return [
-            at
-            for at in close[: 1 + all(_effort(entries[at]) <= _SMALL for at in close[:2])]
-            if entries[at].steps and entries[at].outcome.columns
-        ]
+        """The best, and those that might pass it when they are finished."""
+        verified, entries, hopes = self._verified(), self.entries, {}
+        for at in (at for at in verified if entries[at].steps and entries[at].outcome.columns and at != self._rescued):
+            draft, screened = entries[at], self.screened[at]
+            if _is_heated(self._starts[at]) and _effort(draft) > _LARGE:
+                continue
+            doubt = _DOUBT_OF_A_WET_DRAFT if _decanters(self._starts[at]) else _DOUBT_OF_A_DRAFT
+            is_stuck = draft.size > _STUCK * screened.size and not self.general.is_estimated(screened)
+            hopes[at] = min((1.0 - doubt) * draft.size, screened.size if is_stuck else math.inf)
+        close = [at for at in hopes if hopes[at] < entries[verified[0]].size]
+        spent = itertools.accumulate(_effort(entries[at]) for at in close)
+        return [at for at, total in zip(close, spent, strict=True) if total <= _FINISHING_EFFORT or at == verified[0]]
 
     def notices(self) -> Iterator[Notice]:
         if not (verified := self._verified()):
@@ -184,7 +184,7 @@ class Proving:
             yield Notice("cheaper-unverified", message)
         if _effort(winner) > _LARGE:
             message = (
-                "The winner is so large that its stages were only rounded, and not searched one by one. "
+                "The winner is so large that not all of its stages were searched one by one. "
                 "`optimize` on its saved design may gain a percent or two."
             )
             yield Notice("stages-rounded", message)
@@ -200,22 +200,24 @@ def _effort(entry: Entry) -> int:
     """Sequences of sharp splits have no recycles, and count as the least."""
     if not (entry.steps and (case := entry.outcome.case)):
         return _LEAST_EFFORT
-    decanters = sum(unit.type == "decanter" for unit in case.unit_operations.values())
-    return max(len(case.columns) ** 2 + _DECANTER_EFFORT * decanters, _LEAST_EFFORT)
+    return max(len(case.columns) ** 2 + _DECANTER_EFFORT * _decanters(case), _LEAST_EFFORT)
 
 
-def _optimized(design: str, deadline: float | None, job: tuple[Case, float | None]) -> Outcome:
+def _decanters(case: Case) -> int:
+    return sum(unit.type == "decanter" for unit in case.unit_operations.values())
+
+
+def _is_heated(case: Case) -> bool:
+    return None in (case.heat_integration, case.heat_pumps)
+
+
+def _optimized(design: str, deadline: float | None, job: tuple[Case, bool]) -> Outcome:
     """A flowsheet of the general search is only drafted at first; a sequence of sharp splits is quick to finish."""
-    (case, ceiling), started = job, time.perf_counter()
+    (case, is_drafted), started = job, time.perf_counter()
     try:
         with progress.until(deadline):
-            if ceiling is not None:
-                draft = optimize(case, design=design, draft=True)
-                if (draft.annualized or 0.0) <= ceiling:
-                    return draft
-                return min(
-                    draft, _optimize_in_full(deadline, restarted(case, draft)), key=lambda own: entry_of("", own).key()
-                )
+            if is_drafted:
+                return optimize(case, design=design, draft=True, effort=_STEPS_OF_A_DRAFT)
             space = Space(Screen.of(compile_case(case, design)))
             space.merits(space.stated[None])
             screened = screened_outcome(case, space, "simplex", design, time.perf_counter() - started)
@@ -227,6 +229,6 @@ def _optimized(design: str, deadline: float | None, job: tuple[Case, float | Non
 def _optimize_in_full(deadline: float | None, case: Case) -> Outcome:
     try:
         with progress.until(deadline):
-            return optimize(case)
+            return optimize(case, effort=math.inf if _is_heated(case) else _STEPS_OF_A_FINISH)
     except SeqoptError as error:
         return failed(error, case)

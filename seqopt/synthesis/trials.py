@@ -134,9 +134,8 @@ class _Column:
         column = pool.column(
             P, bottom, pressure_range=None if self.holds_pressure else pool.pressure_range(P, top, bottom)
         )
-        is_packed = column.hardware.internals == "auto" and may_be_in_deep_vacuum(column)
-        drop = _STAGE_DROP[P > 0.6e5 and not is_packed] * column.auto_pressure_drop
-        hardware = Hardware(internals="packing") if is_packed else Hardware()
+        drop = _STAGE_DROP[P > 0.6e5 and not may_be_in_deep_vacuum(column)] * column.auto_pressure_drop
+        hardware = Hardware(internals="packing") if column.hardware.internals == "auto" else Hardware()  # at first
         self.column = replace(column, hardware=hardware, auto_pressure_drop=False, pressure_drop_per_stage=drop)
         self.asked = column
         self.inlets = tuple(Connection(f"inlet {k}", target="column") for k in range(len(rows)))

@@ -141,7 +141,7 @@ def _flash_with_two_liquids(
             miss = 0.0
             for i in range(n):
                 miss += abs(K[i] * x[i] - y[i])
-            if miss < 1e-10:
+            if miss < (1e-10 if beta < 1.0 else 1e-7):  # the vapour of two liquids condenses right on the binodal
                 return T
             T = _flash_from(fluid, P, z, beta, T, u, slope, False, x, y) if beta < 1.0 else math.nan
             if T > 0.0:

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from flowsheets.model import State
-from seqopt.optimization.rigorous.local import Optimum, optimum_at
+from seqopt.optimization.rigorous.local import Optimum, local_optimum, optimum_at
 from seqopt.optimization.rigorous.point import NEARLY_MET, Program, point_at
 from seqopt.optimization.rigorous.sqp import RADIUS, Sqp
 from seqopt.optimization.rigorous.utilities import over_utilities
@@ -17,6 +17,7 @@ from seqopt.progress import Advance
 _TOLERANCE = 2e-3  # of the cost
 # A feed that nearly meets its purity misses it by so little that, at the first penalty, it pays to separate nothing.
 _PENALTIES, _COLLAPSE = (1.0, 10.0), 1.0  # the second is a fall in ln cost
+_NEAR, _SECOND_WIND = 0.15, 200.0  # a violation, and the effort that is spent on ending it
 _FAR = 0.5  # a violation. A step that adds this much has left the ground on which its model holds
 
 
@@ -36,4 +37,7 @@ def draft_optimum(program: Program, state: State, advance: Advance) -> Optimum:
     point = point.rounded()
     if is_in_reach:
         point = sqp.restore(sqp.minimize(point, True, _TOLERANCE))
+    if not point.is_feasible and point.violation < _NEAR:  # a stage more somewhere may be all that it lacks
+        program.effort.left = max(program.effort.left, _SECOND_WIND)
+        return local_optimum(program, point.state, advance)
     return optimum_at(sqp, point)

@@ -39,11 +39,8 @@ def local_optimum(program: Program, state: State, advance: Advance) -> Optimum:
     """Where the constraints cannot be met, the point that comes nearest."""
     sqp, point = _relaxed(program, state, advance)
     if sqp.step(point, RADIUS, None).violation < NEARLY_MET:
-        if state.model.is_draft:
-            point = sqp.restore(sqp.minimize(point.rounded(), True, 3.0 * _ROUGH))
-        else:
-            compared, (sqp, point) = sqp.relaxed_value(point), over_rivals(sqp, point, 3.0 * _ROUGH)
-            point = _as_priced(sqp, _optimize_stages(sqp, point, compared))
+        compared, (sqp, point) = sqp.relaxed_value(point), over_rivals(sqp, point, 3.0 * _ROUGH)
+        point = _as_priced(sqp, _optimize_stages(sqp, point, compared))
     return optimum_at(sqp, point.rounded())
 
 
@@ -100,6 +97,8 @@ def _with_whole_stages(sqp: Sqp, relaxed: Point, compared: float) -> Point:
         point, finished = _over_neighbours(sqp, point)
         if (value := sqp.converged_value(point)) >= least:
             break
+        if point.program.effort.is_spent:
+            return point
         best, least, curvature, sqp.curvature = point, value, sqp.curvature, Curvature()
         relaxed = sqp.minimize(point, False, 3.0 * _ROUGH)
         if not finished or least < compared - _MISJUDGED:
@@ -145,6 +144,8 @@ def _over_neighbours(sqp: Sqp, point: Point) -> tuple[Point, bool]:
     failed, best, bias = set[tuple[int, ...]](), sqp.converged_value(point), point.held_stages
     steps: dict[tuple[int, ...], Step] = {}
     for _ in range(_MOST_NEIGHBOURS):
+        if point.program.effort.is_spent:
+            break
         if not steps:
             hessian = sqp.curvature.hessian(point, sqp.multipliers)
             moves = (move for move in _moves(point) if move not in failed)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
@@ -20,7 +21,7 @@ from seqopt.optimization.recycles.space import Space
 from seqopt.optimization.rigorous.constraints import flow_constraints, kept_by_purities, kept_products
 from seqopt.optimization.rigorous.draft import draft_optimum
 from seqopt.optimization.rigorous.local import Optimum, local_optimum
-from seqopt.optimization.rigorous.point import LOOP_TOLERANCE, Program
+from seqopt.optimization.rigorous.point import LOOP_TOLERANCE, Effort, Program
 from seqopt.progress import Advance
 from seqopt.simulation.coupled.start import coupled_start, has_groups
 from seqopt.simulation.demands import own_terms
@@ -47,6 +48,7 @@ class Multistart:
 
     def __init__(self, design: Design, space: Space | None, advance: Advance) -> None:
         self.design, self.space, self.advance = design, space, advance
+        self.effort = Effort(design.effort)
         self.found: list[Optimum] = []
         self.failures: list[SeqoptError] = []
         self.limits: list[Limit] = list(design.limits)
@@ -111,13 +113,18 @@ class Multistart:
         if self.kept is None:
             self.kept = kept_products(design, self.limits, state.flows)
         flows = flow_constraints(design, self.limits + self.kept, self.flows, state.fresh.sum())
-        return Program(flows, _vapors(state), {})
+        return Program(flows, _vapors(state), {}, self.effort)
 
     def polished(self, state: State) -> Optimum:
         """The nearest optimum, with whole stages and the hardware that suits it."""
         program = self.program(state)
         if state.model.is_draft:
-            return draft_optimum(program, state, self.advance)
+            draft = draft_optimum(program, state, self.advance)
+            with contextlib.suppress(Infeasible, NotConverged):
+                if draft.point.is_feasible and (refitted := _refitted(draft.point.state)):
+                    again = draft_optimum(program, refitted, self.advance)
+                    return again if again.point.is_feasible else draft
+            return draft
         optimum = local_optimum(program, state, self.advance)
         if any(uphill_vapors(found := optimum.point.state)) and not {*_vapors(found)} <= {*program.vapors}:
             program = program._replace(vapors=tuple({*program.vapors, *_vapors(found)}))  # a liquid has flashed

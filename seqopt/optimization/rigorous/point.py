@@ -41,12 +41,24 @@ _MOST_LOOP_STEPS = 10
 _FEW_STAGES = 2.5
 
 
+@dataclass(eq=False)
+class Effort:
+    """What an optimization may still spend on alternatives, in steps times columns. It needs no clock."""
+
+    left: float
+
+    @property
+    def is_spent(self) -> bool:
+        return self.left <= 0.0
+
+
 class Program(NamedTuple):
     """What stays the same from point to point."""
 
     flows: FlowConstraints
     vapors: tuple[int, ...]  # the streams that must not be sent uphill while they hold vapour
     utilities: Mapping[str, tuple[int, ...]]  # held for the duties of each unit; without them, the cheapest serve
+    effort: Effort
     beyond: tuple[tuple[str, int, int, int], ...] = ()  # a unit, its duty, its utility, and a cheaper one to stay past
     loop_tolerance: float = LOOP_TOLERANCE
 
@@ -158,6 +170,7 @@ class Point:
 
     def _moved(self, changes: Floats, tolerance: float) -> Point | None:
         tangent, state, unknowns = self.tangent, self.state, self.state.guess.size
+        self.program.effort.left -= sum(unit.section == "columns" for unit in state.model.units.values()) + 1
         try:
             model, guess = tangent.derivatives.moved(changes[unknowns:]), _predicted(state, changes[:unknowns])
             found = converge_recycles(model, guess, state.solutions, tolerance, _MOST_LOOP_STEPS, Freedom.OPERATION)

@@ -26,6 +26,8 @@ def over_rivals(sqp: Sqp, point: Point, tolerance: float) -> tuple[Sqp, Point]:
     point = _rounded(sqp, point, tolerance)
     best = sqp.converged_value(point)
     for name in (None, *point.state.model.flowsheet.units):
+        if point.program.effort.is_spent:
+            break
         for start in filter(None, _unit_rivals(point, name) if name else [_taller(point)]):
             other = Sqp(sqp.advance, np.zeros(len(start.constraints)), sqp.penalty)
             rival = _rounded(other, start, 10.0 * tolerance)

@@ -8,10 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from costing.utilities import ladder
-from seqopt.optimization.rigorous.point import KELVIN, Point, point_at
+from seqopt.optimization.rigorous.point import KELVIN, NEARLY_MET, Point, point_at
 from seqopt.optimization.rigorous.sqp import RADIUS, Sqp
 
 _WORTH = 0.003  # of the cost
+_STEPS_AHEAD = 5.0  # a pressure may go on for so many more steps like the first
 
 
 def over_utilities(sqp: Sqp, point: Point, tolerance: float) -> Point:
@@ -23,13 +24,28 @@ def over_utilities(sqp: Sqp, point: Point, tolerance: float) -> Point:
     while other := next((held for held in _other_utilities(point) if held not in tried), None):
         tried.append(other)
         start = replace(point_at(point.program._replace(utilities=other), point.state), offset=point.offset)
-        rival = sqp.minimize(start, False, tolerance, best - tolerance)
+        if point.program.effort.is_spent:
+            break
+        if _foreseen_gain(sqp, point, start) < tolerance:
+            continue
+        penalty, rival = sqp.penalty, sqp.minimize(start, False, tolerance, best - tolerance)
         if sqp.relaxed_value(rival) < best - _WORTH and (cheaper := served_more_cheaply(rival)):
             start = point_at(rival.program._replace(beyond=cheaper), rival.state)
             rival = sqp.minimize(start, False, tolerance, best - tolerance)
         if (value := sqp.relaxed_value(rival)) < best and not served_more_cheaply(rival):
             point, best = rival, value
+        else:
+            sqp.penalty = penalty
     return point
+
+
+def _foreseen_gain(sqp: Sqp, point: Point, rival: Point) -> float:
+    """For the same design on another utility: what the change gains at once, and at most by the steps that it opens."""
+    if rival.violation > point.violation + NEARLY_MET:  # it is priced out of its utility's reach, which tells nothing
+        return np.inf
+    at_once = point.objective - rival.objective
+    after_a_step = np.subtract(*(sqp.promise(own, sqp.step(own, RADIUS, None)) for own in (point, rival)))
+    return float(after_a_step + _STEPS_AHEAD * max(after_a_step - at_once, 0.0))
 
 
 def cheapest_utilities(point: Point) -> dict[str, tuple[int, ...]]:

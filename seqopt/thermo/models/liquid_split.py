@@ -21,6 +21,7 @@ from seqopt.thermo.fluid import k_jacobian, k_values, scratch
 # The rows of a `tie` (TIE_ROWS, n): the two layers, x″/x′, and t.
 MAJOR, MINOR, RATIO, SPREAD, TIE_ROWS = range(5)
 _ROUNDING = 1e-13
+_SWING, _LEAST_STRIDE = 0.3, 0.1  # the share of a step that the next takes back; and of a full substitution
 _DEEPER = 1e-7  # by this much, in RT, a further liquid must lie below a tie line to be tried in its place
 
 
@@ -31,16 +32,19 @@ def _trial_liquid(liquid: Floats, T: float, P: float, known: Floats, phi: Floats
     With x the first of these, returns Σ x·φ(x)/φ(w), which is above 1 if x is unstable; or 0 if `w` is on its way to a
     known liquid. That shows in the tangent-plane distance, which is then about half of its slope along the line from
     that liquid, as on a parabola.
+
+    Where two components attract each other strongly, as water and a sulfoxide do, substitution overshoots and swings.
+    Its steps are then shortened, and a sum above 1 counts only if the distance is negative.
     """
-    n, x, slope = w.size, known[0], scratch(w.size)
-    total, gain = 0.0, 0.0
+    n, x, slope, last_step = w.size, known[0], scratch(w.size), scratch(w.size)
+    total, gain, stride, distance = 0.0, 0.0, 1.0, 0.0
     for iteration in range(200):
         k_values(liquid, T, P, w, ratio, slope)
         last_total, last_gain, total, distance = total, gain, 0.0, 0.0
         for i in range(n):
             ratio[i] = phi[i] / ratio[i]
             total += x[i] * ratio[i]
-            slope[i] = math.log(w[i] / (x[i] * ratio[i])) if iteration > 1 and w[i] > 0.0 else 0.0
+            slope[i] = math.log(w[i] / (x[i] * ratio[i])) if iteration > 0 and w[i] > 0.0 else 0.0
             distance += w[i] * slope[i]
         for k in range(known.shape[0] if iteration > 1 and total < 1.0 + _ROUNDING else 0):
             rise = distance
@@ -48,15 +52,23 @@ def _trial_liquid(liquid: Floats, T: float, P: float, known: Floats, phi: Floats
                 rise -= known[k, i] * slope[i]
             if distance < _ROUNDING > abs(rise) or 0.4 * rise < distance < rise:
                 return 0.0
+        along, length = 0.0, 0.0
         for i in range(n):
-            w[i] = x[i] * ratio[i] / total
+            step = x[i] * ratio[i] / total - w[i]
+            if iteration > 1:
+                along, length = along + step * last_step[i], length + last_step[i] ** 2
+            last_step[i] = step
+        if along < -_SWING * length:
+            stride = max(stride / (1.0 - along / length), _LEAST_STRIDE)
+        for i in range(n):
+            w[i] = (1.0 - stride) * w[i] + stride * x[i] * ratio[i] / total
         # The gains fall off geometrically. Stop once what remains of them cannot change the answer.
         gain = abs(total - last_total)
-        if iteration > 0 and (gain < _ROUNDING or gain < 0.1 * (total - 1.0)):
+        if iteration > 0 and (gain < _ROUNDING or (gain < 0.1 * (total - 1.0) and distance < 0.0)):
             break
         if iteration > 1 and gain < last_gain and gain < 0.1 * (1.0 - total) * (1.0 - gain / last_gain):
             break
-    return total
+    return total if distance < _ROUNDING else min(total, 1.0)
 
 
 @leaf
@@ -171,7 +183,7 @@ def _equilibrate(
     u, retreat, phi, system = scratch(n), scratch(n), scratch((2, n)), scratch((n + 1, n + 2))
     for i in range(n):
         u[i] = math.log(tie[RATIO, i])
-    beta, energy, damping, on_trial = 0.0, math.inf, 0.0, False
+    beta, energy, damping, stride, on_trial = 0.0, math.inf, 0.0, 1.0, False
     for iteration in range(300):
         beta = _rachford_rice(z, u, tie, True)
         for layer in range(2):
@@ -195,9 +207,11 @@ def _equilibrate(
             return 0.0, math.inf
         if on_trial:
             damping = 0.25 * damping if damping > 1e-4 else 0.0
+        elif reached > energy + _ROUNDING:  # the substitution overshot
+            stride = max(0.5 * stride, _LEAST_STRIDE)
         energy, system[n, n + 1] = reached, 0.0
         for i in range(n):
-            retreat[i] = u[i] + system[i, n + 1]
+            retreat[i] = u[i] + stride * system[i, n + 1]
         on_trial = iteration >= 2 and beta > 0.0
         if on_trial:
             _linearize(tie, beta, by_n, 1.0 - damping, system)

@@ -24,7 +24,7 @@ import numpy as np
 from seqopt.errors import Infeasible, InvalidInput, NotConverged
 from seqopt.numerics.jit import Floats
 from seqopt.thermo.batches import smaller_layers
-from seqopt.thermo.fluid import has_two_liquids
+from seqopt.thermo.fluid import has_two_liquids, one_liquid_at
 from seqopt.units.column.rigorous.mesh import new_phases
 from seqopt.units.column.rigorous.newton import BRIEF, LEAP
 from seqopt.units.column.rigorous.problem import Problem, Solution, cascade_of, target_rows
@@ -97,6 +97,10 @@ def solve_flat(fluid: Floats, problem: Problem, solver: str) -> Solution:
     least_flow = flat_start(fluid, cascade, targets, start)
     if math.isnan(least_flow):
         raise Infeasible(f"its feed has no bubble point at {problem.pressure / 1e5:.4g} bar. Lower the pressure.")
+    if solver == QUICK and problem.condenser == "total" and has_two_liquids(fluid):  # one liquid is far quicker
+        dry = _attempt(fluid, problem, "newton", 1, start.copy(), arrays, fluid[one_liquid_at(fluid) :])
+        if dry.residual <= ACCEPTED and (found := solve_near(fluid, problem, solver, dry, 1)):
+            return found
     if problem.simple and problem.decanter is None and solver in ("auto", "newton", QUICK):
         state = swept(fluid, cascade, start) if problem.efficiency == 1.0 else start.copy()
         solution = _attempt(fluid, problem, "newton", LEAP, state, arrays)
