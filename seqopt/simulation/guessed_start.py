@@ -64,8 +64,6 @@ def guessed_start(unrated: Design) -> Start:
 def _solve_column(unit: StagedColumn, guessed: Floats, real: Floats) -> UnitSolution:
     """The column on its real inlets, with the hardware that suits it, and specified as the optimizer wants it."""
     guessed[:, FLOWS] += _TRACE * real[:, FLOWS]  # so that every component shows which way it goes
-    if unit.asked.internals == "auto":  # where either would do, packing is mostly cheaper, and is then kept
-        unit = replace(unit, stated=unit.with_internals("packing"))
     solution = _with_boilup(replace(unit, solver=QUICK), guessed).solve(guessed, None)
     overhead = solution.outlets[0, FLOWS] / np.maximum(guessed[:, FLOWS].sum(axis=0), 1e-300)
     cut = Target("distillate_flow", float(overhead @ real[:, FLOWS].sum(axis=0)))

@@ -37,6 +37,7 @@ _APPROACH = 0.1  # by which the top of the second column stays short of its boun
 _MOST_PASSES, _CLOSED = 20, 0.002
 _LEAST_BOILUP = 0.2  # of the second column, for each mole of its bottoms
 _SECOND_SIZE, _SECOND_REFLUX = 0.6, 1.0  # of the usual stages in a start-up; a reflux ratio
+_MORE_VAPOR, _LOST = (1.0, 1.3, 1.7, 2.3, 3.2), 0.005  # than with that; until its bottoms hold this share of a product
 
 
 def designed_loop(pool: Pool, loop: Loop, design: Design) -> dict[str, UnitSolution]:
@@ -118,9 +119,18 @@ def _inlets(loop: Loop, design: Design, name: str, flows: dict[str, Floats]) -> 
 
 
 def _second_column(loop: Loop, design: Design, flows: dict[str, Floats]) -> UnitSolution:
+    """With the reflux that takes overhead what the lever rule has counted on."""
     unit, inlets = design.units[SECOND], _inlets(loop, design, SECOND, flows)
-    top = Target("distillate_flow", float(inlets[:, FLOWS].sum() - loop.outlets[1].net.sum()))
-    reflux = Target("reflux_ratio", max(_SECOND_REFLUX, _LEAST_BOILUP * loop.outlets[1].net.sum() / top.value - 1.0))
-    targets = (top,) if unit.stated.condenser == "none" else (reflux, top)
-    size = ample_size(unit, _SECOND_SIZE)
-    return unit.modelled_as(StagedColumn, *size, targets, (), QUICK).freed().solve(inlets, None)
+    dried, taken = (outlet.net for outlet in loop.outlets)
+    top, solution = Target("distillate_flow", float(inlets[:, FLOWS].sum() - taken.sum())), None
+    least = max(_SECOND_REFLUX, _LEAST_BOILUP * taken.sum() / top.value - 1.0)
+    for factor in _MORE_VAPOR:
+        reflux = Target("reflux_ratio", factor * (least + 1.0) - 1.0)
+        targets = (top,) if unit.stated.condenser == "none" else (reflux, top)
+        staged = unit.modelled_as(StagedColumn, *ample_size(unit, _SECOND_SIZE), targets, (), QUICK)
+        solution = staged.freed().solve(inlets, solution)
+        lost = np.delete(solution.outlets[1, FLOWS], loop.members.index(loop.carried)).sum()
+        if len(targets) == 1 or lost < _LOST * min(dried.sum(), taken.sum()):
+            break
+    assert solution
+    return solution

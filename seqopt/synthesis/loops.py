@@ -131,6 +131,7 @@ def _rated(column: Column, solution: UnitSolution) -> Column:
     """With its liquids as a guess, since such a column can have several steady states."""
     found, flows = solution.detail, solution.outlets[:, FLOWS]
     asked = Specification("reflux_ratio", found.reflux_ratio), Specification("distillate_flow", float(flows[0].sum()))
+    column = replace(column, tried_internals=solution.unit.stated.hardware.internals)
     if column.condenser != "none":
         return replace(column, stages=solution.unit.stages, specifications=asked)
     return replace(column, stages=solution.unit.stages, specifications=asked[1:], liquid_guess=liquid_guess(solution))

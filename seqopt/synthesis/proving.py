@@ -29,7 +29,7 @@ _MOST_FAILURES, _MOST_TRIED = 6, 24  # beyond `top`; the second counts loops tha
 # all the rivals together, and one for all the drafts that are finished.
 _DECANTER_EFFORT, _LEAST_EFFORT, _RIVAL_EFFORT, _FINISHING_EFFORT, _LARGE = 16, 8, 56, 48, 25
 # What one optimization may spend on other utilities, internals and stages, in steps times columns.
-_STEPS_OF_A_DRAFT, _STEPS_OF_A_FINISH = 250.0, 1100.0
+_STEPS_OF_A_DRAFT, _STEPS_OF_A_FINISH = 250.0, (1100.0, 600.0)  # the last for a large flowsheet
 _STUCK = 1.08  # a draft this much dearer than its screening may have been caught in a poor optimum
 _FAR_BELOW = 0.7
 _DOUBT_OF_A_DRAFT, _DOUBT_OF_A_WET_DRAFT = 0.015, 0.1  # what finishing may gain; the second with a decanter
@@ -229,6 +229,7 @@ def _optimized(design: str, deadline: float | None, job: tuple[Case, bool]) -> O
 def _optimize_in_full(deadline: float | None, case: Case) -> Outcome:
     try:
         with progress.until(deadline):
-            return optimize(case, effort=math.inf if _is_heated(case) else _STEPS_OF_A_FINISH)
+            steps = _STEPS_OF_A_FINISH[len(case.columns) ** 2 > _LARGE]
+            return optimize(case, effort=math.inf if _is_heated(case) else steps)
     except SeqoptError as error:
         return failed(error, case)

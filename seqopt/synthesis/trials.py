@@ -135,7 +135,8 @@ class _Column:
             P, bottom, pressure_range=None if self.holds_pressure else pool.pressure_range(P, top, bottom)
         )
         drop = _STAGE_DROP[P > 0.6e5 and not may_be_in_deep_vacuum(column)] * column.auto_pressure_drop
-        hardware = Hardware(internals="packing") if column.hardware.internals == "auto" else Hardware()  # at first
+        # Where either would do, packing is mostly cheaper than trays, and a column that has it keeps it.
+        hardware = Hardware(internals="packing") if column.hardware.internals == "auto" else Hardware()
         self.column = replace(column, hardware=hardware, auto_pressure_drop=False, pressure_drop_per_stage=drop)
         self.asked = column
         self.inlets = tuple(Connection(f"inlet {k}", target="column") for k in range(len(rows)))
@@ -256,6 +257,7 @@ class _Column:
         asked = tuple(Specification(target.kind, float(f"{target.value:.9g}")) for target in unit.targets)
         guess = liquid_guess(solution) if has_two_liquid_stages(solution) else {}
         column: Column = replace(self.asked, stages=unit.stages, specifications=asked, liquid_guess=guess)
+        column = replace(column, tried_internals=unit.stated.hardware.internals)
         links = {port: (Link(side, flows[side]),) for side, port in enumerate(ENDS)}
         stages = {MAIN: unit.points[0], UPPER: unit.points[-1]}
         names, duties = self.context.mixture.names, (1e-3 * np.abs(loads.duty[0])).tolist()

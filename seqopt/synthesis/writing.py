@@ -245,6 +245,7 @@ def restarted(case: Case, outcome: Outcome) -> Case:
             feed_stages=found.feed_stages,
             specifications=asked,
             liquid_guess=found.liquid_guess,
+            tried_internals=found.hardware.internals,
         )
     guesses = {
         name: InnerStream(guess=Guess({k: x * streams[name].flow_kmol_h / KMOL_H for k, x in streams[name].x.items()}))

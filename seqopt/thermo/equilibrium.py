@@ -148,7 +148,15 @@ def _flash_with_two_liquids(
                 return T
     for i in range(n):
         u[i] = 0.0
-    return _flash_from(fluid, P, z, beta, guess, u, slope, False, x, y)
+    T = _flash_from(fluid, P, z, beta, guess, u, slope, False, x, y)
+    if T > 0.0:
+        return T
+    for i in range(n):
+        u[i] = 0.0
+    for step in range(1, 13):  # one of two liquids may be about to boil away, which is followed from the bubble point
+        share = 1.0 - 0.5**step if step < 12 else 1.0
+        T = _flash_from(fluid, P, z, share * beta, T if T > 0.0 else guess, u, slope, False, x, y)
+    return T
 
 
 @leaf

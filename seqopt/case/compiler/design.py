@@ -75,6 +75,8 @@ def _with_usual_hardware(column: Column) -> Column:
     usual = {
         key: getattr(Hardware, key) for key in ("internals", "material") if getattr(column.hardware, key) == "auto"
     }
+    if "internals" in usual and column.tried_internals:
+        usual["internals"] = column.tried_internals
     return replace(column, hardware=replace(column.hardware, **usual)) if usual else column
 
 

@@ -79,6 +79,8 @@ class Column:
     shell: str | None = None  # the column on the other side of its wall
     keep_stages: bool = False  # an optimizer moves neither its stages nor its feed points
     vapor_split: float | None = None  # the share of its rising vapour that must pass on the other side of its wall
+    # Where a search has tried the column already, the internals that `auto` starts from. It is no key of a case.
+    tried_internals: str | None = field(default=None, compare=False)
 
     @property
     def holds_stages(self) -> bool:
