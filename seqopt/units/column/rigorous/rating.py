@@ -30,9 +30,12 @@ def rate(
     if near is None and problem.guess is not None and problem.decanter is None:
         near = solve_guessed(fluid, problem)
     if any(target.kind.endswith("split") for target in problem.targets):  # only an optimizer sets these
-        if near is None or (solution := solve_near(fluid, problem, "newton", near, BRIEF)) is None:
-            raise NotConverged("no solution was found near the last one.")
-        return solution
+        # Newton's method may circle where a stage crosses the binodal, as one does below a decanter.
+        is_wet = near and has_two_liquids(fluid) and (problem.condenser != "total" or near.simplest(fluid) is fluid)
+        for attempt in (0, 1) if is_wet else (BRIEF,):
+            if near and (solution := solve_near(fluid, problem, "newton", near, attempt)):
+                return solution
+        raise NotConverged("no solution was found near the last one.")
     if near is not None and not (searched and solver == "bubble-point"):
         solution = solve_near(fluid, problem, solver, near)
         if solution is None and not searched:
