@@ -32,7 +32,7 @@ def rate(
     if any(target.kind.endswith("split") for target in problem.targets):  # only an optimizer sets these
         # Newton's method may circle where a stage crosses the binodal, as one does below a decanter.
         is_wet = near and has_two_liquids(fluid) and (problem.condenser != "total" or near.simplest(fluid) is fluid)
-        for attempt in (0, 1) if is_wet else (BRIEF,):
+        for attempt in (BRIEF, 1) if is_wet else (BRIEF,):
             if near and (solution := solve_near(fluid, problem, "newton", near, attempt)):
                 return solution
         raise NotConverged("no solution was found near the last one.")
