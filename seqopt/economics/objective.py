@@ -92,12 +92,13 @@ def unit_objective(sizing: Sizing, items: Iterable[Item], context: Context) -> A
 def utility_excesses(items: Iterable[Item]) -> list[Amount]:
     """For each duty, the kelvins by which it is past what its utility can serve. Negative where it is served.
 
-    A stated temperature, which is the same over a whole batch, may lie right on the limit. It binds nothing.
+    A stated temperature, which is the same over a whole batch, may lie right on the limit. It binds nothing. Nor does
+    an exchanger that is idle at the first point, so that differences between the points are slopes.
     """
 
     def excess(kelvins: Amount, heat: Amount) -> Amount:
         is_stated = np.size(kelvins) > 1 and np.ptp(kelvins) == 0.0 and np.max(kelvins) <= 1e-9
-        return np.where(np.logical_and(heat > 0.0, not is_stated), kelvins, -100.0)
+        return np.where(np.ravel(heat)[0] > 0.0 and not is_stated, kelvins, -100.0)
 
     return [
         excess((duty.T_out - service.limit) * (1.0 if duty.heats else -1.0), duty.heat * duty.trimmed)

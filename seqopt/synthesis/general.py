@@ -25,7 +25,7 @@ from seqopt.synthesis.ranking import Entry, entry_of
 from seqopt.synthesis.search import Plan, Search
 from seqopt.synthesis.solvents import chosen_solvents
 from seqopt.synthesis.splits import returns, sharp_splits, sloppy_splits
-from seqopt.synthesis.tasks import AZEOTROPE, SOLVENT, Generator
+from seqopt.synthesis.tasks import SOLVENT, Generator
 from seqopt.synthesis.washing import washed_loops
 from seqopt.synthesis.writing import plan_outcome
 
@@ -45,7 +45,7 @@ _FURTHER_EFFORT = 2.0  # each time that the search goes on
 _EFFORT_PER_CHOICE = 0.05  # more, for each solvent or pressure, so that one more takes little from the others
 MOST_LISTED = 16  # or twice `top`; and twice as many with heat integration
 _AMPLE, _AMPLE_WITH_HEAT = 0.2, 0.5  # of the best cost: the margin within which every flowsheet is sought
-_DOUBT, _DOUBT_OF_A_SWING, _DOUBT_OF_PRESSURES = 0.15, 0.26, 0.35
+_DOUBT, _DOUBT_OF_PRESSURES = 0.26, 0.35
 _HOPELESS = 10.0  # times the screened cost: the surcharge on a loop that cannot be started up
 _FAILURE, _DISAPPOINTING = 0.25, 1.15  # of a screened cost: the surcharge for a failure, and a cost that earns one
 _SHARE_OF_THE_TIME = 0.4  # that the search may take of a time limit, once it has a flowsheet
@@ -111,13 +111,11 @@ class Flowsheets:
         surcharges = self._search.surcharges if self._search else {}
         return entry.size + sum(surcharges.get(label, 0.0) for label in sorted(entry.steps))
 
-    def doubt(self, entry: Entry) -> float:
-        """By what share its optimum may lie below its screened cost. A swing is screened with its recycle on the feed's
-        stage, where it may do much worse than on one of its own. Automatic pressures may end far from their start."""
-        swings = any(step.carrier and step.carrier.kind == AZEOTROPE for step in self._listed[entry.name].steps)
-        if self.job.specification.auto_pressures:
-            return _DOUBT_OF_PRESSURES
-        return _DOUBT_OF_A_SWING if swings else _DOUBT
+    @property
+    def doubt(self) -> float:
+        """By what share an optimum may lie below its screened cost. Each column is screened by itself, with a recycle
+        on the feed's stage; and automatic pressures may end far from their start."""
+        return _DOUBT_OF_PRESSURES if self.job.specification.auto_pressures else _DOUBT
 
     def is_estimated(self, entry: Entry) -> bool:
         """Whether a part of its cost comes from the lever rule alone."""

@@ -25,9 +25,9 @@ from seqopt.workers import Workers
 # By how much the optimum of a candidate may fall below what its screened cost, and the others' optima, foretell.
 _DOUBT_OF_SHARP_SPLITS, _DOUBT_OF_HEAT = 0.01, 0.15
 _MOST_FAILURES, _MOST_TRIED = 6, 24  # beyond `top`; the second counts loops that could not be started up too
-# Optimizing takes time as the square of a flowsheet's columns, and more for each decanter. There is a limit on that for
+# Optimizing takes time as the cube of a flowsheet's columns, and more for each decanter. There is a limit on that for
 # all the rivals together, and one for all the drafts that are finished.
-_DECANTER_EFFORT, _LEAST_EFFORT, _RIVAL_EFFORT, _FINISHING_EFFORT, _LARGE = 16, 8, 56, 48, 25
+_DECANTER_EFFORT, _LEAST_EFFORT, _RIVAL_EFFORT, _FINISHING_EFFORT, _LARGE = 16, 8, 100, 56, 32
 # What one optimization may spend on other utilities, internals and stages, in steps times columns.
 _STEPS_OF_A_DRAFT, _STEPS_OF_A_FINISH = 250.0, (1100.0, 600.0)  # the last for a large flowsheet
 _STUCK = 1.08  # a draft this much dearer than its screening may have been caught in a poor optimum
@@ -142,9 +142,9 @@ class Proving:
         for at in self._waiting():
             entry = entries[at]
             if self.general.is_estimated(entry):
-                share = min(*gains, 1.0) * (1.0 - self.general.doubt(entry))
+                share = min(*gains, 1.0) * (1.0 - self.general.doubt)
             elif entry.steps:  # its screening errs mostly on the dear side, by an amount that others tell little of
-                share = min(*gains, 1.0 - self.general.doubt(entry))
+                share = min(*gains, 1.0 - self.general.doubt)
             else:
                 share = min(gains) * (1.0 - _DOUBT_OF_SHARP_SPLITS)
             share = min(share, (1.0 - _DOUBT_OF_HEAT) * min(gains)) if is_heated else share
@@ -200,7 +200,7 @@ def _effort(entry: Entry) -> int:
     """Sequences of sharp splits have no recycles, and count as the least."""
     if not (entry.steps and (case := entry.outcome.case)):
         return _LEAST_EFFORT
-    return max(len(case.columns) ** 2 + _DECANTER_EFFORT * _decanters(case), _LEAST_EFFORT)
+    return max(len(case.columns) ** 3 // 4 + _DECANTER_EFFORT * _decanters(case), _LEAST_EFFORT)
 
 
 def _decanters(case: Case) -> int:
@@ -229,7 +229,7 @@ def _optimized(design: str, deadline: float | None, job: tuple[Case, bool]) -> O
 def _optimize_in_full(deadline: float | None, case: Case) -> Outcome:
     try:
         with progress.until(deadline):
-            steps = _STEPS_OF_A_FINISH[len(case.columns) ** 2 > _LARGE]
+            steps = _STEPS_OF_A_FINISH[len(case.columns) ** 3 // 4 > _LARGE]
             return optimize(case, effort=math.inf if _is_heated(case) else steps)
     except SeqoptError as error:
         return failed(error, case)

@@ -26,17 +26,23 @@ def draft_optimum(program: Program, state: State, advance: Advance) -> Optimum:
     start = point_at(program._replace(utilities=point.utilities), state)
     for penalty in _PENALTIES:
         sqp, point = Sqp(advance, np.zeros(len(start.constraints)), penalty, most_rise=_FAR), start
+        sqp.remember(start)
         if point.violation > _FAR:  # from there, the model would cut sections so short that they never grow again
             point = sqp.iterate(point, True, 10.0 * _TOLERANCE)[0]
         point = sqp.iterate(point, False, _TOLERANCE)[0]
         if not (point.violation > 0.5 * _FAR and point.objective < start.objective - _COLLAPSE):
             break
     point = sqp.minimize(point, False, _TOLERANCE)
-    if is_in_reach := sqp.step(point, RADIUS, None).violation < NEARLY_MET:
+    is_in_reach = sqp.step(point, RADIUS, None).violation < NEARLY_MET
+    if is_in_reach and point.violation < _FAR:
         point = over_utilities(sqp, point, _TOLERANCE)
     point = point.rounded()
     if is_in_reach:
         point = sqp.restore(sqp.minimize(point, True, _TOLERANCE))
+    if not point.is_feasible and (cheapest := sqp.cheapest):  # it has strayed, and goes on from there more warily
+        sqp = Sqp(advance, sqp.multipliers, _PENALTIES[-1], most_rise=_NEAR)
+        ends = sqp.minimize(cheapest, True, _TOLERANCE), cheapest
+        point = min(map(sqp.restore, ends), key=lambda end: end.rank)
     if not point.is_feasible and point.violation < _NEAR:  # a stage more somewhere may be all that it lacks
         program.effort.left = max(program.effort.left, _SECOND_WIND)
         return local_optimum(program, point.state, advance)

@@ -34,6 +34,7 @@ class Sqp:
     penalty: float = _PENALTIES[0]
     curvature: Curvature = field(default_factory=Curvature)
     most_rise: float = np.inf  # of the violation in one step, whatever that saves
+    cheapest: Point | None = None  # of the feasible designs that it has passed
 
     def step(self, point: Point, radius: float, stages: Floats | None) -> Step:
         return quadratic_step(point, self.curvature.hessian(point, self.multipliers), self.penalty, radius, stages)
@@ -58,11 +59,17 @@ class Sqp:
         floor = self.whole_value(point.rounded()) - _ROUNDING
         return max(self.promise(held, self.step(held, RADIUS, None)), floor)
 
+    def remember(self, point: Point) -> None:
+        whole = point.rounded()
+        if whole.is_feasible and (self.cheapest is None or whole.objective < self.cheapest.objective):
+            self.cheapest = whole
+
     def trial(self, point: Point, step: Step) -> Point | None:
         self.advance(1)
         if (found := point.after(step.direction)) is None:
             return None
         self.curvature.record(point, *found)
+        self.remember(found[0])
         return found[0]
 
     def minimize(self, point: Point, whole: bool, tolerance: float, to_beat: float = np.inf) -> Point:
