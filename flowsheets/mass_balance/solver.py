@@ -21,7 +21,7 @@ from flowsheets.mass_balance.routing import no_way_out, sharp_routes
 from flowsheets.specifications import PURITY, Specifications, Volatility
 from flowsheets.stream import Floats, fractions
 
-_ROUNDS = 30
+_ROUNDS, _UNSETTLED = 30, 1e-3  # a change in a fraction that is worth telling of, after the last round
 _FLOW_ROUNDING = 0.005
 _LEAST_KEPT = 0.01  # of what a product would hold with sharp splits
 
@@ -50,6 +50,9 @@ def close_balance(flowsheet: Flowsheet, specs: Specifications, volatility: Volat
         # Non-keys are an estimate in any case, so they need not settle as far as a stated blend.
         if _agree(shares, earlier, 1e-5) and _agree(network.known, before.known, 1e-12):
             break
+    else:
+        if not _agree(shares, earlier, _UNSETTLED) or not _agree(network.known, before.known, _UNSETTLED):
+            notes.append("The compositions of the recycles did not settle, so the balance is only an estimate.")
     return replace(balance, notes=(*notes, *balance.notes)) if notes else balance
 
 

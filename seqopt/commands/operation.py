@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 from seqopt.case.model import Branch, Case, Column, Product, Recycle, SideDraw, UnitOperation
 from seqopt.results.outcome import Outcome
@@ -87,6 +88,9 @@ def with_flows_scaled(case: Case, factor: float) -> Case:
         outlets = {port: tuple(map(branch, branches)) for port, branches in own.outlets.items()}
         return replace(own, settings=settings, ranges=ranges, outlets=outlets)
 
+    def exchange(own: Any) -> Any:
+        return replace(own, duty=own.duty and factor * own.duty)
+
     def column(own: Column) -> Column:
         return replace(
             own,
@@ -105,6 +109,8 @@ def with_flows_scaled(case: Case, factor: float) -> Case:
         recycles={name: recycle(own) for name, own in case.recycles.items()},
         unit_operations={name: unit(own) for name, own in case.unit_operations.items()},
         streams={name: replace(own, flow=own.flow and factor * own.flow) for name, own in case.streams.items()},
+        heat_integration=case.heat_integration and tuple(map(exchange, case.heat_integration)),
+        heat_pumps=case.heat_pumps and tuple(map(exchange, case.heat_pumps)),
         grid_step=case.grid_step and factor * case.grid_step,
     )
 

@@ -9,6 +9,7 @@ import time
 from dataclasses import replace
 
 from flowsheets.errors import Unbalanced, Underspecified
+from flowsheets.model import State
 from seqopt.case.compiler.decanters import with_decanters
 from seqopt.case.compiler.design import compile_case
 from seqopt.case.model import Case
@@ -26,8 +27,9 @@ from seqopt.optimization.recycles.space import INFEASIBLE, Space
 from seqopt.optimization.rigorous.plants import optimize_design
 from seqopt.results.coupled import with_split_errors
 from seqopt.results.minima import with_minima
-from seqopt.results.outcome import Outcome, SearchResult
+from seqopt.results.outcome import Deferred, Outcome, SearchResult
 from seqopt.results.reporting import simulated_outcome
+from seqopt.results.saving import held_to_state
 from seqopt.simulation.coupled.start import has_groups
 from seqopt.simulation.design import Design
 from seqopt.simulation.screen import Screen
@@ -204,7 +206,7 @@ def _optimized(design: Design, space: Space | None, screened: Outcome, started: 
     try:
         optimum = optimize_design(design, space)
         found = simulated_outcome(case, optimum.state)
-        outcome = _replayed(found) if found.verified and not optimum.unmet else found
+        outcome = _proved(found, optimum.state) if found.verified and not optimum.unmet else found
     except (Infeasible, NotConverged) as error:
         kind = Infeasible if screened.status == Infeasible.status else type(error)
         message = screened.message or f"The rigorous optimization failed. {error.message}"
@@ -234,6 +236,15 @@ def _optimized(design: Design, space: Space | None, screened: Outcome, started: 
         failed = replace(outcome, status=Infeasible.status, message=message, verified=False, cost=None)
         raise Infeasible(message, failed, code=obstacles[0].code if obstacles else UNMET if is_built else None)
     return outcome
+
+
+def _proved(found: Outcome, state: State) -> Outcome:
+    """Where a cold start does not lead to the optimum's steady state, the saved design has to say which one it is."""
+    try:
+        return _replayed(found)
+    except (Infeasible, NotConverged):
+        assert found.design
+        return _replayed(replace(found, saved=Deferred(functools.partial(held_to_state, found.design, state))))
 
 
 def _replayed(found: Outcome) -> Outcome:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 from flowsheets.model import State
+from flowsheets.stream import FLOWS
 from seqopt.case.compiler.graph import splitter_name
 from seqopt.case.compiler.heat import with_saved_matches
-from seqopt.case.model import Branch, Case, Guess, InnerStream
+from seqopt.case.model import Branch, Case, Guess, InnerStream, Specification
 from seqopt.numerics.jit import Floats
 from seqopt.simulation.design import Design, Stated
 from seqopt.simulation.makeups import entrainer_layer, with_makeups
@@ -15,6 +16,7 @@ from seqopt.thermo.mixture import Mixture
 from seqopt.thermo.physics import pin_physics
 from seqopt.thermo.spec import FITTED, PairSpec, ThermoSpec
 from seqopt.units.column.saving import has_two_liquid_stages, liquid_guess
+from seqopt.units.column.unit import BOTTOM
 from seqopt.units.splitter import BALANCE, FRACTION, MASS_FLOW, Share, Splitter
 
 
@@ -80,6 +82,21 @@ def saved_case(case: Case, state: State) -> Case:
         unit_operations=others,
         streams=inner,
     )
+
+
+def held_to_state(saved: Case, state: State) -> Case:
+    """Every column that works starts from its liquids in this state, and one that returns a solvent holds its purity.
+
+    With flows alone, what a solvent carries round may hang on a loss of it that is no more than their rounding.
+    """
+    columns, context = dict(saved.columns), state.model.context
+    for name, column in saved.columns.items():
+        if column.stages and (solution := state.solutions[name]).detail:
+            x, asked = context.fractions(solution.outlets[BOTTOM, FLOWS]), column.specifications
+            if state.model.requests(name)[BOTTOM].made_up and 0.5 < x.max() < 1.0 - 1e-9:
+                asked = *asked[:-1], Specification("bottoms_purity", float(x.max()), context.mixture.names[x.argmax()])
+            columns[name] = replace(column, liquid_guess=liquid_guess(solution), specifications=asked)
+    return replace(saved, columns=columns)
 
 
 def _branch(stated: Branch, share: Share) -> Branch:

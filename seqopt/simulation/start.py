@@ -175,6 +175,9 @@ def _estimated_flows(design: Design, estimate: Floats | None) -> Floats:
     flows = np.tile(fresh, (len(streams), 1)) if estimate is None else estimate + 1e-9 * fresh
     flows[[makeup.feed for makeup in design.makeups]] *= 1.0 if estimate is not None else 0.01
     freedom = np.ones(len(streams))
+    for at in (makeup.feed for makeup in design.makeups):
+        if guessed := design.stated[streams[at].name].guessed_flow:
+            flows[at], freedom[at] = guessed * design.units[streams[at].node].flows, 1e-3
     for at in (at for at, stream in enumerate(streams) if stream.recycle or at in design.tears):
         stated, x = design.stated.get(streams[at].name), flows[at]
         if guess := stated and stated.guess:

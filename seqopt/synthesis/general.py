@@ -25,9 +25,9 @@ from seqopt.synthesis.ranking import Entry, entry_of
 from seqopt.synthesis.search import Plan, Search
 from seqopt.synthesis.solvents import chosen_solvents
 from seqopt.synthesis.splits import returns, sharp_splits, sloppy_splits
-from seqopt.synthesis.tasks import SOLVENT, Generator
+from seqopt.synthesis.tasks import SOLVENT, Generator, Step
 from seqopt.synthesis.washing import washed_loops
-from seqopt.synthesis.writing import plan_outcome
+from seqopt.synthesis.writing import plan_outcome, steps_by_column
 
 # A new kind of task needs only a function in this list.
 GENERATORS: tuple[Generator, ...] = (
@@ -48,6 +48,7 @@ _AMPLE, _AMPLE_WITH_HEAT = 0.2, 0.5  # of the best cost: the margin within which
 _DOUBT, _DOUBT_OF_PRESSURES = 0.26, 0.35
 _HOPELESS = 10.0  # times the screened cost: the surcharge on a loop that cannot be started up
 _FAILURE, _DISAPPOINTING = 0.25, 1.15  # of a screened cost: the surcharge for a failure, and a cost that earns one
+_IDLE = 0.02  # of its feed: a column that takes less off may not be worth having
 _SHARE_OF_THE_TIME = 0.4  # that the search may take of a time limit, once it has a flowsheet
 
 
@@ -105,6 +106,16 @@ class Flowsheets:
         entries = [self._entry(plan) for plan in [p for p in plans if p.name not in self._listed][: self._wanted]]
         credit_heat_integration(self.job, entries)
         return entries
+
+    def without_idle_column(self, optimized: Entry) -> Entry | None:
+        """The same flowsheet without a preconcentrator from which its optimum takes next to nothing."""
+        assert self._search
+        plan, columns = self._listed[optimized.name], optimized.outcome.columns or {}
+        for name, step in steps_by_column(self._search.estimator.pool, plan).items():
+            flows = columns[name].distillate.flow_kmol_h, columns[name].bottoms.flow_kmol_h
+            if min(flows) < _IDLE * sum(flows) and (shorter := _without(plan, step, flows.index(max(flows)))):
+                return self._entry(shorter)
+        return None
 
     def expected_size(self, entry: Entry) -> float:
         """Its screened cost, with the surcharges on its steps."""
@@ -207,6 +218,18 @@ def _started(plan: Plan) -> Plan:
     if isinstance(step, str):
         raise Infeasible(f"Its loop round a decanter could not be started up. {step}")
     return plan._replace(step=step, onward=tuple(map(_started, plan.onward)))
+
+
+def _without(plan: Plan, step: Step, side: int) -> Plan | None:
+    """None unless that step is one column, with all its components on this side and a product on the other."""
+    if plan.step is step:
+        kept, taken = plan.onward[side], plan.onward[1 - side]
+        is_alone = len(step.parts) == 1 and not (step.carrier or taken.step or taken.stream.carriers)
+        return kept if is_alone and kept.stream.members == plan.stream.members and kept.step else None
+    for at, onward in enumerate(plan.onward):
+        if shorter := _without(onward, step, side):
+            return plan._replace(onward=(*plan.onward[:at], shorter, *plan.onward[at + 1 :]))
+    return None
 
 
 def _by_method(case: Case, design: str) -> Outcome | None:

@@ -47,30 +47,50 @@ class Proving:
     screened: dict[int, Entry] = field(default_factory=dict)  # those that were optimized, as they were before
     _starts: dict[int, Case] = field(default_factory=dict)
     _rival_effort: int = 0
-    _rescued: int | None = None
+    _finished: set[int] = field(default_factory=set)
 
     def run(self) -> None:
         with progress.task("Optimizing the best") as advance:
             while chosen := self._next():
-                work = functools.partial(_optimized, self.design, progress.deadline())
-                ready = [at for at in chosen if self._prepare(at)]
-                jobs = [(self._starts[at], bool(self.entries[at].steps)) for at in ready]
-                for at, outcome in zip(ready, self.workers.map(work, jobs, 0.7), strict=True):
-                    self.screened[at] = self.entries[at]
-                    self._record(at, outcome)
-                    advance(1)
+                self._draft(chosen, advance)
                 lessons = [self.general.learn(self.screened[at], self.entries[at]) for at in chosen]
                 self.entries += self.general.further_entries(advance) if any(lessons) else []
         with progress.task("Finishing the best") as advance:
             self._rescue()
-            drafts = self._close_drafts()
-            cases = [restarted(self._starts[at], self.entries[at].outcome) for at in drafts]
-            finished = self.workers.map(functools.partial(_optimize_in_full, progress.deadline()), cases, 2.0)
-            for at, outcome in zip(drafts, finished, strict=True):
-                is_misbuilt = any(notice.code == "material" for notice in self.entries[at].outcome.warnings)
-                if outcome.verified and (is_misbuilt or entry_of("", outcome).key() < self.entries[at].key()):
-                    self._record(at, outcome)
-                advance(1)
+            self._finish(self._close_drafts(), advance)
+            self._drop_idle_column(advance)
+
+    def _draft(self, chosen: list[int], advance: progress.Advance) -> None:
+        work = functools.partial(_optimized, self.design, progress.deadline())
+        ready = [at for at in chosen if self._prepare(at)]
+        jobs = [(self._starts[at], bool(self.entries[at].steps)) for at in ready]
+        for at, outcome in zip(ready, self.workers.map(work, jobs, 0.7), strict=True):
+            self.screened[at] = self.entries[at]
+            self._record(at, outcome)
+            advance(1)
+
+    def _finish(self, drafts: list[int], advance: progress.Advance) -> None:
+        self._finished.update(drafts)
+        cases = [restarted(self._starts[at], self.entries[at].outcome) for at in drafts]
+        finished = self.workers.map(functools.partial(_optimize_in_full, progress.deadline()), cases, 2.0)
+        for at, outcome in zip(drafts, finished, strict=True):
+            is_misbuilt = any(notice.code == "material" for notice in self.entries[at].outcome.warnings)
+            if outcome.verified and (is_misbuilt or entry_of("", outcome).key() < self.entries[at].key()):
+                self._record(at, outcome)
+            advance(1)
+
+    def _drop_idle_column(self, advance: progress.Advance) -> None:
+        """The winner without it is optimized in full too. It takes the place of an entry that is not verified."""
+        entries, winner = self.entries, self._winner() if self._verified() else None
+        if not (winner and winner.steps and (shorter := self.general.without_idle_column(winner))):
+            return
+        at = next((at for at, entry in enumerate(entries) if entry.name == shorter.name), len(entries))
+        if at not in self._verified():
+            entries[at : at + 1] = [shorter]
+            self._starts.pop(at, None)
+            self._draft([at], advance)
+        if entries[at].outcome.verified and at not in self._finished:
+            self._finish([at], advance)
 
     def _rescue(self) -> None:
         """A small loop that screened far below the winner, but failed, is optimized as a hand-written case would be:
@@ -85,7 +105,7 @@ class Proving:
         assert case
         if (outcome := _optimize_in_full(progress.deadline(), replace(case, streams={}))).verified:
             self._record(at, outcome)
-            self._rescued = at
+            self._finished.add(at)
 
     def _prepare(self, at: int) -> bool:
         try:
@@ -158,7 +178,9 @@ class Proving:
     def _close_drafts(self) -> list[int]:
         """The best, and those that might pass it when they are finished."""
         verified, entries, hopes = self._verified(), self.entries, {}
-        for at in (at for at in verified if entries[at].steps and entries[at].outcome.columns and at != self._rescued):
+        for at in (
+            at for at in verified if entries[at].steps and entries[at].outcome.columns and at not in self._finished
+        ):
             draft, screened = entries[at], self.screened[at]
             if _is_heated(self._starts[at]) and _effort(draft) > _LARGE:
                 continue

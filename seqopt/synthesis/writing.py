@@ -52,6 +52,14 @@ def plan_outcome(pool: Pool, plan: Plan) -> Outcome:
     return _Writer(pool).outcome(plan)
 
 
+def steps_by_column(pool: Pool, plan: Plan) -> dict[str, Step]:
+    """For the name that each column has in the plan's case."""
+    writer = _Writer(pool)
+    writer.write(plan, False)
+    columns = {name: part for name, part in writer.parts.items() if isinstance(part.unit, Column)}
+    return {name: step for name, part in columns.items() for step in plan.steps if part in step.parts}
+
+
 class _Writer:
     def __init__(self, pool: Pool) -> None:
         self.pool, self.job = pool, pool.job
@@ -71,7 +79,7 @@ class _Writer:
         self.parts[name] = part
         return name
 
-    def _write(self, plan: Plan, after_a_solvent: bool) -> _Branch:
+    def write(self, plan: Plan, after_a_solvent: bool) -> _Branch:
         """Returns where its stream enters."""
         step = plan.step
         if step is None:
@@ -105,7 +113,7 @@ class _Writer:
 
     def _leaving(self, plan: Plan, step: Step, side: int, after_a_solvent: bool) -> list[_Branch]:
         outlet, onward = step.outlets[side], plan.onward[side]
-        branches = [self._write(onward, after_a_solvent)] if onward.stream.flows.any() else []
+        branches = [self.write(onward, after_a_solvent)] if onward.stream.flows.any() else []
         returning = [self._returns[carrier] for carrier in outlet.returning]
         branches += [_Branch(name, c.flows) for (name, _), c in zip(returning, outlet.returning, strict=True)]
         if not any(purged for _, purged in returning):
@@ -146,7 +154,7 @@ class _Writer:
         return replace(unit, **{port: tuple(branch.place for branch in own) for port, own in outlets.items()})  # type: ignore[arg-type]
 
     def outcome(self, plan: Plan) -> Outcome:
-        pool, first = self.pool, self._write(plan, False)
+        pool, first = self.pool, self.write(plan, False)
         added = [at for at in pool.solvents if any(entry.flows[at] for _, entry in self.makeups.values())]
         job = self.job.with_solvents([pool.specs[at] for at in added])
         units = {name: self._unit(name) for name in self.parts}

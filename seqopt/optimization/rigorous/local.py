@@ -111,7 +111,8 @@ def _with_whole_stages(sqp: Sqp, relaxed: Point, compared: float) -> Point:
 
 def _are_alike(one: Point, other: Point) -> bool:
     """Whether they have the same stages, which the room that each section has to shrink tells."""
-    return bool(np.allclose(*((t.low * t.scales)[t.integer] for t in (one.tangent, other.tangent))))
+    first, second = ((t.low * t.scales)[t.integer] for t in (one.tangent, other.tangent))
+    return bool(np.allclose(first, second))
 
 
 def _without_slack(sqp: Sqp, point: Point) -> Point:

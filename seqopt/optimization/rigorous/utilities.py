@@ -44,8 +44,8 @@ def _foreseen_gain(sqp: Sqp, point: Point, rival: Point) -> float:
     if rival.violation > point.violation + NEARLY_MET:  # it is priced out of its utility's reach, which tells nothing
         return np.inf
     at_once = point.objective - rival.objective
-    after_a_step = np.subtract(*(sqp.promise(own, sqp.step(own, RADIUS, None)) for own in (point, rival)))
-    return float(after_a_step + _STEPS_AHEAD * max(after_a_step - at_once, 0.0))
+    own, other = (sqp.promise(start, sqp.step(start, RADIUS, None)) for start in (point, rival))
+    return own - other + _STEPS_AHEAD * max(own - other - at_once, 0.0)
 
 
 def cheapest_utilities(point: Point) -> dict[str, tuple[int, ...]]:
