@@ -63,6 +63,8 @@ def guessed_start(unrated: Design) -> Start:
 
 def _solve_column(unit: StagedColumn, guessed: Floats, real: Floats) -> UnitSolution:
     """The column on its real inlets, with the hardware that suits it, and specified as the optimizer wants it."""
+    if not real[:, FLOWS].any():
+        raise NotConverged("nothing reaches it from the streams that are guessed.").at(unit.name)
     guessed[:, FLOWS] += _TRACE * real[:, FLOWS]  # so that every component shows which way it goes
     solution = _with_boilup(replace(unit, solver=QUICK), guessed).solve(guessed, None)
     overhead = solution.outlets[0, FLOWS] / np.maximum(guessed[:, FLOWS].sum(axis=0), 1e-300)

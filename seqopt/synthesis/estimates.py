@@ -90,6 +90,8 @@ class Estimator:
                 np.minimum(room[pool.fed :], _MOST_SOLVENT * own.flows.sum()) * _TRACES_OF_SOLVENT[is_all]
             )
             lost = np.minimum(0.1 * other.flows, _PRICED_LOSS * self.marginal * self._size / (pool.prices + 1e-30))
+            if any(carrier.kind != AZEOTROPE for carrier in other.carriers):  # only the feed can make up for its loss
+                lost = np.where(other.net > 0.0, np.minimum(lost, 0.3 * other.net), lost)
             leaks[side, strays] = np.minimum(np.minimum(room, 0.4 * pool.spare), lost)[strays]
         return leaks
 

@@ -25,9 +25,9 @@ from seqopt.synthesis.ranking import Entry, entry_of
 from seqopt.synthesis.search import Plan, Search
 from seqopt.synthesis.solvents import chosen_solvents
 from seqopt.synthesis.splits import returns, sharp_splits, sloppy_splits
-from seqopt.synthesis.tasks import SOLVENT, Generator, Step
+from seqopt.synthesis.tasks import SOLVENT, Generator
 from seqopt.synthesis.washing import washed_loops
-from seqopt.synthesis.writing import plan_outcome, steps_by_column
+from seqopt.synthesis.writing import labels_by_unit, plan_outcome
 
 # A new kind of task needs only a function in this list.
 GENERATORS: tuple[Generator, ...] = (
@@ -48,7 +48,6 @@ _AMPLE, _AMPLE_WITH_HEAT = 0.2, 0.5  # of the best cost: the margin within which
 _DOUBT, _DOUBT_OF_PRESSURES = 0.26, 0.35
 _HOPELESS = 10.0  # times the screened cost: the surcharge on a loop that cannot be started up
 _FAILURE, _DISAPPOINTING = 0.25, 1.15  # of a screened cost: the surcharge for a failure, and a cost that earns one
-_IDLE = 0.02  # of its feed: a column that takes less off may not be worth having
 _SHARE_OF_THE_TIME = 0.4  # that the search may take of a time limit, once it has a flowsheet
 
 
@@ -107,15 +106,9 @@ class Flowsheets:
         credit_heat_integration(self.job, entries)
         return entries
 
-    def without_idle_column(self, optimized: Entry) -> Entry | None:
-        """The same flowsheet without a preconcentrator from which its optimum takes next to nothing."""
+    def labels(self, entry: Entry) -> dict[str, str]:
         assert self._search
-        plan, columns = self._listed[optimized.name], optimized.outcome.columns or {}
-        for name, step in steps_by_column(self._search.estimator.pool, plan).items():
-            flows = columns[name].distillate.flow_kmol_h, columns[name].bottoms.flow_kmol_h
-            if min(flows) < _IDLE * sum(flows) and (shorter := _without(plan, step, flows.index(max(flows)))):
-                return self._entry(shorter)
-        return None
+        return labels_by_unit(self._search.estimator.pool, self._listed[entry.name])
 
     def expected_size(self, entry: Entry) -> float:
         """Its screened cost, with the surcharges on its steps."""
@@ -130,7 +123,7 @@ class Flowsheets:
 
     def is_estimated(self, entry: Entry) -> bool:
         """Whether a part of its cost comes from the lever rule alone."""
-        return bool(entry.steps) and any(step.started for step in self._listed[entry.name].steps)
+        return entry.name in self._listed and any(step.started for step in self._listed[entry.name].steps)
 
     def _plans(self) -> list[Plan]:
         """Where sharp splits alone would do, those sequences are ranked apart, and only the others count here."""
@@ -197,11 +190,14 @@ class Flowsheets:
                 "is no bound; a higher --top looks further."
             )
             notices.append(Notice("candidates-cut", message))
-        used = {name for plan in plans for name in self._added(plan)}
-        for name in (spec.name for spec in self.job.specification.solvents if spec.name not in used):
-            if name in [solvent.name for solvent in self.solvents]:
-                notices.append(Notice("solvent-dropped", f"No candidate uses {name}. {self.tried_with(name)}", name))
         return notices
+
+    def dropped_solvents(self) -> list[Notice]:
+        """Of those that the case names. The search may go on while candidates are optimized, so this comes last."""
+        used = {name for plan in (*self._plans(), *self._listed.values()) for name in self._added(plan)}
+        named = {spec.name for spec in self.job.specification.solvents if self._search} - used
+        dropped = (solvent.name for solvent in self.solvents if solvent.name in named)
+        return [Notice("solvent-dropped", f"No candidate uses {n}. {self.tried_with(n)}", n) for n in dropped]
 
     def tried_with(self, solvent: str) -> str:
         assert self._search
@@ -218,18 +214,6 @@ def _started(plan: Plan) -> Plan:
     if isinstance(step, str):
         raise Infeasible(f"Its loop round a decanter could not be started up. {step}")
     return plan._replace(step=step, onward=tuple(map(_started, plan.onward)))
-
-
-def _without(plan: Plan, step: Step, side: int) -> Plan | None:
-    """None unless that step is one column, with all its components on this side and a product on the other."""
-    if plan.step is step:
-        kept, taken = plan.onward[side], plan.onward[1 - side]
-        is_alone = len(step.parts) == 1 and not (step.carrier or taken.step or taken.stream.carriers)
-        return kept if is_alone and kept.stream.members == plan.stream.members and kept.step else None
-    for at, onward in enumerate(plan.onward):
-        if shorter := _without(onward, step, side):
-            return plan._replace(onward=(*plan.onward[:at], shorter, *plan.onward[at + 1 :]))
-    return None
 
 
 def _by_method(case: Case, design: str) -> Outcome | None:

@@ -6,7 +6,7 @@ import functools
 import itertools
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from seqopt import progress
@@ -19,6 +19,8 @@ from seqopt.results.outcome import Outcome
 from seqopt.simulation.screen import Screen
 from seqopt.synthesis.general import Flowsheets
 from seqopt.synthesis.ranking import FAILED, Entry, entry_of, failed
+from seqopt.synthesis.rerouting import Routing
+from seqopt.synthesis.simplifying import Variant, layout, variants
 from seqopt.synthesis.writing import restarted
 from seqopt.workers import Workers
 
@@ -30,6 +32,8 @@ _MOST_FAILURES, _MOST_TRIED = 6, 24  # beyond `top`; the second counts loops tha
 _DECANTER_EFFORT, _LEAST_EFFORT, _RIVAL_EFFORT, _FINISHING_EFFORT, _LARGE = 16, 8, 100, 56, 32
 # What one optimization may spend on other utilities, internals and stages, in steps times columns.
 _STEPS_OF_A_DRAFT, _STEPS_OF_A_FINISH = 250.0, (1100.0, 600.0)  # the last for a large flowsheet
+_MOST_SIMPLIFIED, _SIMPLIFYING_EFFORT = 3, 110  # drafts; and for all their variants
+_HOPEFUL = 1.04  # a variant is tried unless its rough cost is this far above the best
 _STUCK = 1.08  # a draft this much dearer than its screening may have been caught in a poor optimum
 _FAR_BELOW = 0.7
 _DOUBT_OF_A_DRAFT, _DOUBT_OF_A_WET_DRAFT = 0.015, 0.1  # what finishing may gain; the second with a decanter
@@ -57,8 +61,8 @@ class Proving:
                 self.entries += self.general.further_entries(advance) if any(lessons) else []
         with progress.task("Finishing the best") as advance:
             self._rescue()
+            self._simplify(advance)
             self._finish(self._close_drafts(), advance)
-            self._drop_idle_column(advance)
 
     def _draft(self, chosen: list[int], advance: progress.Advance) -> None:
         work = functools.partial(_optimized, self.design, progress.deadline())
@@ -70,7 +74,6 @@ class Proving:
             advance(1)
 
     def _finish(self, drafts: list[int], advance: progress.Advance) -> None:
-        self._finished.update(drafts)
         cases = [restarted(self._starts[at], self.entries[at].outcome) for at in drafts]
         finished = self.workers.map(functools.partial(_optimize_in_full, progress.deadline()), cases, 2.0)
         for at, outcome in zip(drafts, finished, strict=True):
@@ -79,18 +82,34 @@ class Proving:
                 self._record(at, outcome)
             advance(1)
 
-    def _drop_idle_column(self, advance: progress.Advance) -> None:
-        """The winner without it is optimized in full too. It takes the place of an entry that is not verified."""
-        entries, winner = self.entries, self._winner() if self._verified() else None
-        if not (winner and winner.steps and (shorter := self.general.without_idle_column(winner))):
-            return
-        at = next((at for at, entry in enumerate(entries) if entry.name == shorter.name), len(entries))
-        if at not in self._verified():
-            entries[at : at + 1] = [shorter]
-            self._starts.pop(at, None)
-            self._draft([at], advance)
-        if entries[at].outcome.verified and at not in self._finished:
-            self._finish([at], advance)
+    def _simplify(self, advance: progress.Advance) -> None:
+        """The best drafts are tried with fewer units, and so are these variants in turn: the most promising first."""
+        drafts = [at for at in self._verified()[:_MOST_SIMPLIFIED] if self.entries[at].steps]
+        untried = [own for at in drafts for own in self._variants(at, self.general.labels(self.entries[at]))]
+        spent, seen = 0, set[frozenset]()
+        while untried := sorted(untried, key=lambda variant: variant.hope):
+            variant = untried.pop(0)
+            if variant.hope > _HOPEFUL * self._winner().size or spent >= _SIMPLIFYING_EFFORT:
+                break
+            case = variant.routing.written(variant.name({entry.name for entry in self.entries}))
+            if layout(case) in seen:
+                continue
+            draft = entry_of(case.name, _optimized(self.design, progress.deadline(), (case, True)))
+            draft = replace(draft, outcome=replace(draft.outcome, case=case), steps=frozenset([case.name]))
+            seen.add(layout(case))
+            spent += _effort(draft)
+            advance(1)
+            if draft.outcome.verified:
+                at = len(self.entries)
+                self.entries.append(draft)
+                self._starts[at], self.screened[at] = case, draft
+                self._record(at, draft.outcome)
+                untried += self._variants(at, variant.labels, variant.changes)
+
+    def _variants(self, at: int, labels: Mapping[str, str], changes: tuple[str, ...] = ()) -> list[Variant]:
+        entry = self.entries[at]
+        routing = Routing.of(self.general.job, restarted(self._starts[at], entry.outcome), entry.outcome)
+        return variants(routing, entry.size, labels, changes) if entry.outcome.cost else []
 
     def _rescue(self) -> None:
         """A small loop that screened far below the winner, but failed, is optimized as a hand-written case would be:
@@ -117,7 +136,7 @@ class Proving:
 
     def _record(self, at: int, outcome: Outcome) -> None:
         before = self.screened[at]
-        if before.steps:
+        if before.steps and not before.outcome.verified:
             outcome = replace(outcome, shortcut=before.outcome)
         if before.steps and outcome.search and outcome.streams and outcome.case:
             flows = {name: outcome.streams[name].flow_kmol_h for name in outcome.case.recycles}
@@ -155,7 +174,11 @@ class Proving:
     def _rivals(self) -> list[int]:
         """Those that were not optimized, and whose screened cost leaves it open whether they would win."""
         entries, verified = self.entries, self._verified()
-        gains = [entries[at].size / self.screened[at].size for at in verified if self.screened[at].size]
+        gains = [
+            entries[at].size / self.screened[at].size
+            for at in verified
+            if not self.screened[at].outcome.verified and self.screened[at].size
+        ]
         if not gains:
             return []
         best, is_heated, least = self._winner().size, _is_heated(self._starts[verified[0]]), {}

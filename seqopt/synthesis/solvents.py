@@ -49,8 +49,8 @@ def chosen_solvents(job: Job, advance: Advance) -> tuple[list[Solvent], list[dic
     chosen, screened = [], list[_Screened]()
     for spec in job.specification.solvents:
         known = recognize(spec.cas or spec.name)
-        _ = job.with_solvent(spec).mixture  # refuses a mistyped name
         if spec.name not in present and not (known and known.cas in present):
+            _ = job.with_solvent(spec).mixture  # refuses a mistyped name
             chosen.append(Solvent(spec))
             present |= {spec.name, known.cas if known else spec.name}
     pairs = [*((p.components[0], p.components[1]) for p in job.obstacles if len(p.components) == 2), *job.close_pairs]
@@ -65,6 +65,17 @@ def chosen_solvents(job: Job, advance: Advance) -> tuple[list[Solvent], list[dic
         one.row["tried"] = extracts or entrains or washes
         chosen += [replace(one.solvent, extracts=extracts, entrains=entrains, washes=washes)] * one.row["tried"]
     return chosen, [one.row for one in screened]
+
+
+def fresh_washes(job: Job) -> dict[str, float]:
+    """The wastes in the feed that are common solvents which the case allows too, with their prices in USD/kg."""
+    named = {recognize(spec.cas or spec.name) for spec in job.specification.solvents}
+    offered = ((recognize(solvent.name), solvent.price) for solvent in common_solvents())
+    prices = {
+        known.cas: price for known, price in offered if known and (job.specification.auto_solvents or known in named)
+    }
+    wastes = (own for own, owner in zip(job.mixture.components, job.owners, strict=True) if owner is None)
+    return {component.name: price for component in wastes if (price := prices.get(component.cas or ""))}
 
 
 def _best(screened: list[_Screened], kind: str, pairs: list[Pair], count: int) -> list[Solvent]:

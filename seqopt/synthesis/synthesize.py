@@ -73,7 +73,7 @@ def synthesize(case: Case, top: int, design: str, workers: Workers, time_limit: 
             raise
         notices.append(_out_of_time(time_limit, entries) if is_late else INTERRUPTED)
         top = 0
-    outcome = _outcome(job, entries, [*proving.notices(), *notices], extras)
+    outcome = _outcome(job, entries, [*proving.notices(), *notices, *general.dropped_solvents()], extras)
     if not entries or outcome.status != "ok" or (top and not outcome.verified):
         message = "\n".join(_refusal(job, general, entries, top, notices))
         raise Infeasible(message, replace(outcome, status=Infeasible.status, message=message, cost=None))

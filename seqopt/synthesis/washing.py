@@ -73,16 +73,18 @@ def washed_loops(estimator: Estimator, stream: Stream) -> Iterator[Task]:
     for wash in (None, *stream.members, *(at for at, solvent in pool.solvents.items() if solvent.washes)):
         if len(stream.members) == 2 and (wash is None or wash in stream.members):
             continue  # a pair's own loop is among the `decanter_loops`
-        best: dict[tuple[Members, Members], tuple[float, float, _Closed]] = {}
+        best: dict[tuple[tuple[Members, Members], bool], tuple[float, float, _Closed]] = {}
         for layout in _layouts(pool, stream, wash):
             if (closed := _closed(estimator, layout, _APPROACHES[0])) and (cost := _rough_cost(estimator, closed)):
                 whole = cost + sum(estimator.rest(outlet.onward) for outlet in layout.outlets)
-                if layout.groups not in best or whole < best[layout.groups][0]:
-                    best[layout.groups] = whole, cost, closed
+                key = layout.groups, bool(closed.tops.any())  # much wash and no column is another plant
+                if key not in best or whole < best[key][0]:
+                    best[key] = whole, cost, closed
         for _, cost, closed in best.values():
             outlets = closed.layout.outlets
             label = "/".join(names_of(pool, members_of(outlet.net)) for outlet in outlets) + " by decanter"
             label += "" if wash is None else f" washed with {pool.names[wash]}"
+            label += "" if closed.tops.any() else " alone"
             yield Task(label, cost, outlets, functools.partial(_step, estimator, closed, label))
 
 

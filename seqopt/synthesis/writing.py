@@ -52,12 +52,11 @@ def plan_outcome(pool: Pool, plan: Plan) -> Outcome:
     return _Writer(pool).outcome(plan)
 
 
-def steps_by_column(pool: Pool, plan: Plan) -> dict[str, Step]:
-    """For the name that each column has in the plan's case."""
+def labels_by_unit(pool: Pool, plan: Plan) -> dict[str, str]:
+    """The label of the step of each unit, by the name that the unit has in the plan's case."""
     writer = _Writer(pool)
     writer.write(plan, False)
-    columns = {name: part for name, part in writer.parts.items() if isinstance(part.unit, Column)}
-    return {name: step for name, part in columns.items() for step in plan.steps if part in step.parts}
+    return {name: step.label for step in plan.steps for name, part in writer.parts.items() if part in step.parts}
 
 
 class _Writer:
@@ -127,14 +126,14 @@ class _Writer:
         name, flow = self._name(carrier.kind), float(carrier.flows.sum())
         is_first = carrier.kind == SOLVENT and plan.stream.members[-1] < self.pool.fed
         bounds = (float(f"{KMOL_H * bound:.2g}") / KMOL_H for bound in (flow / _RANGE, flow * _RANGE))
-        recycle = Recycle(_inlet(entry.place), flow, tuple(bounds), guess=self._fractions(carrier.flows))  # type: ignore[arg-type]
+        recycle = Recycle(inlet_at(entry.place), flow, tuple(bounds), guess=self._fractions(carrier.flows))  # type: ignore[arg-type]
         self.recycles[name] = replace(recycle, temperature=carrier.temperature), entry.stage
         self._returns[carrier] = name, is_first and after_a_solvent
         if is_first:
             self._make_up(entry._replace(flows=_FIRST_MAKEUP * carrier.flows), carrier.temperature)
 
     def _make_up(self, entry: _Branch, temperature: float | None) -> None:
-        feed = Feed(_inlet(entry.place), None, self._fractions(entry.flows), temperature=temperature)
+        feed = Feed(inlet_at(entry.place), None, self._fractions(entry.flows), temperature=temperature)
         self.makeups[self._name("makeup")] = feed, entry
 
     def _fractions(self, flows: Floats) -> dict[str, float]:
@@ -160,7 +159,7 @@ class _Writer:
         units = {name: self._unit(name) for name in self.parts}
         columns = {name: unit for name, unit in units.items() if isinstance(unit, Column)}
         case = job.flowsheet(
-            plan.name, columns, {name: r for name, (r, _) in self.recycles.items()}, _inlet(first.place)
+            plan.name, columns, {name: r for name, (r, _) in self.recycles.items()}, inlet_at(first.place)
         )
         places = {branch.place for ports in self.outlets.values() for own in ports.values() for branch in own}
         prices = {pool.names[at]: Price(price) for at in added if (price := pool.solvents[at].price)}
@@ -233,7 +232,7 @@ class _Writer:
         return Outcome("synthesize", case, streams=streams, columns=columns, cost=cost, search=search)
 
 
-def _inlet(place: str) -> Inlet:
+def inlet_at(place: str) -> Inlet:
     name, _, point = place.rpartition(".")
     return Inlet(name, point == UPPER, point == TOP) if point in (UPPER, TOP) else Inlet(place)
 

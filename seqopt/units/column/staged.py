@@ -250,7 +250,8 @@ class StagedColumn(SolvedColumn):
         chosen = best_pivot(moves, variables[:candidates])
         causes = self._with_measures_held(causes, free, gradients[chosen])
         new = (*(self.targets[at] for at in kept), *(targets[at] for at in chosen))
-        split = 1 + int(np.argmax([abs(np.linalg.det(moves[:, [0, k]])) for k in (1, 2)])) if len(free) == 2 else 0
+        beside = range(1, candidates) if len(free) == 2 else ()
+        split = max(beside, key=lambda k: abs(np.linalg.det(moves[:, [0, k]])), default=0)
         unit = replace(self, targets=new, with_reflux=(targets[0], targets[split]) if split else new)
         others = [at for at in range(len(variables)) if at not in chosen]
         return unit, causes, [variables[at] for at in chosen], [variables[at] for at in others], gradients[others]

@@ -1,0 +1,201 @@
+"""What an engineer would strike out of an optimized flowsheet.
+
+The search gives every stream a train of its own, and sizes each column for a split that it takes to be needed. In the
+optimum, a column may have little left to do, and a train may repeat what units further up do already.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from seqopt.case.compiler.graph import flowsheet_of
+from seqopt.case.model import Case, Column, Feed, Price
+from seqopt.synthesis.rerouting import Route, Routing
+from seqopt.synthesis.solvents import fresh_washes
+from seqopt.synthesis.writing import inlet_at
+
+_WORTH = 0.004  # of the cost
+_LITTLE_REFLUX, _NO_REFLUX, _LEAST_STAGES = 0.6, 0.15, 3
+_LEAST_GROWTH = 0.5  # a unit that loses more of its feed with a column has lost its wash
+_CONDENSING = 0.15  # of a column's cost: about that of its condenser, drum and reflux pump
+_DRY, _UNBOUND = 0.005, 0.15  # of an outlet; and of the cost, as a guess of what freeing it saves
+_FEWER = "a column fewer"
+_MENDABLE = 3.0  # times a limit on an impurity or a loss: the other units may yet make up for so much
+
+
+class Simpler(NamedTuple):
+    saving: float  # USD/yr, roughly
+    routing: Routing
+    how: str  # for its name
+
+
+class Variant(NamedTuple):
+    hope: float  # its rough cost
+    routing: Routing
+    labels: Mapping[str, str]  # of the task of each unit
+    changes: tuple[str, ...]
+
+    def name(self, taken: Collection[str]) -> str:
+        """Its tasks, and then its changes. A column that is left out is named only if no task goes with it."""
+        tasks, changes = [*dict.fromkeys(self.labels.values())], [*dict.fromkeys(self.changes)]
+        short, full = (", ".join(filter(None, tasks + own)) for own in ([c for c in changes if c != _FEWER], changes))
+        names = (short, full, *(f"{full} ({k})" for k in range(2, len(taken) + 2)))
+        return next(name for name in names if name and name not in taken)
+
+
+def variants(routing: Routing, cost: float, labels: Mapping[str, str], changes: tuple[str, ...] = ()) -> list[Variant]:
+    """Those that may cost less than the optimum and still meet its specifications."""
+    ways = _without_a_column, _with_a_stream_returned, _with_a_fresh_wash, _with_strippers, _without_a_dry_branch
+    found = {(one.how, frozenset(r[:3] for r in one.routing.routes)): one for way in ways for one in way(routing)}
+    return [
+        Variant(cost - saving, own, {new: labels[old] for old, new in own.new_names.items()}, (*changes, how))
+        for saving, own, how in found.values()
+        if saving > _WORTH * cost and _is_near_its_limits(own)
+    ]
+
+
+def layout(case: Case) -> frozenset:
+    """What two flowsheets share if they differ only in their sizes and flows."""
+    columns = ((name, column.condenser, column.pressure) for name, column in case.columns.items())
+    return frozenset([*flowsheet_of(case).streams, *columns, *case.names])
+
+
+def _without_a_dry_branch(routing: Routing) -> Iterator[Simpler]:
+    """Where a recycle takes nearly all of an outlet, the optimizer cannot lower that outlet. So it is given all."""
+    for route in (route for route in routing.routes if route.source in routing.case.columns):
+        outlet = sum(own.flows.sum() for own in routing.routes if own[:2] == route[:2])
+        if routing.target(route) is None and route.flows.sum() < _DRY * outlet:
+            routes = tuple(own for own in routing.routes if own is not route)
+            if simpler := replace(routing, routes=routes).balanced():
+                yield Simpler(_UNBOUND * routing.cost_of(routing.units), simpler, "all of it recycled")
+
+
+def _without_a_column(routing: Routing) -> Iterator[Simpler]:
+    """What entered it goes where one of its products went."""
+    for unit in (unit for unit in routing.case.columns if not routing.needs(unit)):
+        for port in ("distillate", "bottoms"):
+            onward = [route for route in routing.routes if route[:2] == (unit, port)]
+            simpler = _bypassed(routing, unit, onward)
+            if simpler and min(map(simpler.growth, simpler.units)) > _LEAST_GROWTH:
+                yield Simpler(simpler.saving, simpler, _FEWER)
+
+
+def _bypassed(routing: Routing, unit: str, onward: list[Route]) -> Routing | None:
+    routes = [route for route in routing.routes if routing.target(route) != unit]
+    entering = [route for route in routing.routes if routing.target(route) == unit]
+    recycles = dict(routing.case.recycles)
+    for route in entering:
+        ways = [way for way in onward if route.source is None or routing.target(way) != route.source]
+        is_single = route.source is None or route.place in recycles or len(entering) > 1
+        if is_single:
+            ways = [way for way in ways if way.place not in recycles]
+        if not ways or (len(ways) > 1 and is_single) or any(own[:2] == route[:2] for own in routes):
+            return None
+        if route.place in recycles:
+            if routing.target(ways[0]) is None:
+                return None
+            recycles[route.place] = replace(recycles[route.place], to=inlet_at(ways[0].place))
+            routes.append(route._replace(stage=ways[0].stage))
+        else:
+            total = sum(way.flows.sum() for way in ways)
+            routes += [Route(*route[:2], w.place, route.flows * w.flows.sum() / total, w.stage) for w in ways]
+    return replace(routing, case=replace(routing.case, recycles=recycles), routes=tuple(routes)).balanced()
+
+
+def _with_a_stream_returned(routing: Routing) -> Iterator[Simpler]:
+    """It goes back to a unit that it has come from, and the train that it fed is left out."""
+    case = routing.case
+    for at, route in enumerate(routing.routes):
+        target, is_alone = routing.target(route), sum(own[:2] == route[:2] for own in routing.routes) == 1
+        if not (route.source and target and is_alone) or route.place in case.recycles or routing.holds_solvent(route):
+            continue
+        for unit in _upstream(routing, route.source) - {route.source, target}:
+            fed = max((own for own in routing.routes if _is_main_feed(routing, own, unit)), key=lambda r: r.flows.sum())
+            returned = route._replace(place=fed.place, stage=fed.stage)
+            changed = replace(routing, routes=(*routing.routes[:at], returned, *routing.routes[at + 1 :]))
+            if target in changed.units:
+                continue
+            are_alike = {port for own, port in routing.made if own == unit} == {
+                p for o, p in routing.made if o == target
+            }
+            if simpler := changed.balanced({unit: target} if are_alike else {}):
+                yield Simpler(simpler.saving, simpler, "the rest returned")
+
+
+def _upstream(routing: Routing, unit: str) -> set[str]:
+    found = {unit}
+    for _ in routing.units:
+        found |= {route.source for route in routing.routes if route.source and routing.target(route) in found}
+    return {own for own in found if any(_is_main_feed(routing, route, own) for route in routing.routes)}
+
+
+def _is_main_feed(routing: Routing, route: Route, unit: str) -> bool:
+    return routing.target(route) == unit and not (routing.is_makeup(route) or route.place in routing.case.recycles)
+
+
+def _with_a_fresh_wash(routing: Routing) -> Iterator[Simpler]:
+    """A wash that is waste anyway may pass once, if it is a solvent too. Then no column need win it back."""
+    case, job = routing.case, routing.job
+    for route in (route for route in routing.routes if route.place in case.recycles and route.source in case.columns):
+        name, decanter = case.names[int(route.flows.argmax())], case.unit_operations.get(routing.target(route) or "")
+        price = case.component_prices.get(name) or (name in (offered := fresh_washes(job)) and Price(offered[name]))
+        if not (decanter and job.waste and price and name in fresh_washes(job)):
+            continue
+        key, pure = job.unused("fresh wash", case.feeds), route.flows.sum() * (np.array(case.names) == name)
+        feed = Feed(None, None, {name: 1.0}, temperature=decanter.settings.get("temperature"))
+        washed = replace(
+            routing,
+            case=replace(
+                case, feeds={**case.feeds, key: feed}, component_prices={**case.component_prices, name: price}
+            ),
+            routes=(*(own for own in routing.routes if own is not route), Route(None, key, decanter.name, pure)),
+        )
+        if simpler := _bypassed(washed, str(route.source), [Route(None, "", job.waste, pure)]):
+            moles = pure.sum() * 3600.0 * case.economics.hours
+            bought = (
+                moles
+                * price.value
+                * (job.mixture.components[case.names.index(name)].molar_mass or 1.0) ** price.by_mass
+            )
+            yield Simpler(simpler.saving - bought, simpler, "the wash used once")
+
+
+def _with_strippers(routing: Routing) -> Iterator[Simpler]:
+    """A column with little reflux needs no condenser, if its vapour can go to a decanter's cooler or to a column."""
+    for takes_vapor, how in ((_is_decanted, "no reflux"), (_is_distilled_again, "vapour passed on")):
+        columns, routes, saving = dict(routing.case.columns), routing.routes, 0.0
+        for unit, column in routing.case.columns.items():
+            if column.condenser == "total" and len(column.distillate) == 1 and takes_vapor(routing.case, column):
+                above = min(route.stage for route in routes if routing.target(route) == unit) - 1
+                stages, cut = max((column.stages or 0) - above, _LEAST_STAGES), column.specifications[1:]
+                columns[unit] = replace(column, condenser="none", stages=stages, specifications=cut, liquid_guess={})
+                routes = tuple(r._replace(stage=r.stage - above) if routing.target(r) == unit else r for r in routes)
+                saving += _CONDENSING * routing.cost_of([unit])
+        yield Simpler(saving, replace(routing, case=replace(routing.case, columns=columns), routes=routes), how)
+
+
+def _is_decanted(case: Case, column: Column) -> bool:
+    onward, reflux = case.unit_operations.get(column.distillate[0]), column.specifications[0].value
+    return bool(onward and onward.type == "decanter" and not column.pressure_range and reflux < _LITTLE_REFLUX)
+
+
+def _is_distilled_again(case: Case, column: Column) -> bool:
+    onward, reflux = case.columns.get(column.distillate[0]), column.specifications[0].value
+    is_downhill = onward and (onward.pressure or 0.0) <= (column.pressure or 0.0)
+    return bool(onward and onward.condenser == "total" and is_downhill and reflux < _NO_REFLUX)
+
+
+def _is_near_its_limits(routing: Routing) -> bool:
+    job, fed = routing.job, len(routing.job.case.names)
+    masses = np.array([component.molar_mass or 1.0 for component in job.mixture.components])
+    for name, product in job.products.items():
+        flows, own = routing.reaching(name)[:fed], np.array([owner == name for owner in job.owners])
+        amounts, purity = flows * masses**product.by_mass, product.cut_purity or min(product.purity.values(), default=0)
+        lost, spare = 1.0 - flows[own].sum() / job.feed[own].sum(), 1.0 - min(product.recovery.values(), default=0.9)
+        if amounts[~own].sum() > _MENDABLE * (1.0 - purity) * amounts.sum() or lost > _MENDABLE * spare:
+            return False
+    return True
