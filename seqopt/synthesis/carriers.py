@@ -18,6 +18,7 @@ from seqopt.synthesis.trials import Trial, try_column
 _MOST_CARRIERS = 2  # in one stream
 _RETURNED_TRACE = 0.25  # of what may stray overhead, which a carrier may bring back
 _BELOW_THE_TOP = 5.0  # K by which a solvent is cooler than the top of its column
+_MUCH = 5.0
 _DOSES = np.geomspace(0.01, 8.0, 17)  # of an azeotrope, per mole of the stream
 _SHORT_OF_THE_AZEOTROPE, _LEAST_SHORT = 0.2, 0.01  # of its shift with pressure; in mole fraction
 
@@ -71,7 +72,7 @@ def _task(
 
 
 def _offered(pool: Pool, stream: Stream) -> Iterator[tuple[str, Floats, bool]]:
-    """Each carrier that is no azeotrope: its kind, its composition, and whether it enters above the feed."""
+    """Each carrier that is no azeotrope: its kind, its flows for a mole of the stream, and whether it enters above."""
     added = [at for at in stream.members if at >= pool.fed]
     for at in added or pool.solvents:
         if pool.solvents[at].extracts:
@@ -80,6 +81,8 @@ def _offered(pool: Pool, stream: Stream) -> Iterator[tuple[str, Floats, bool]]:
     for count in range(1, min(len(order) - 1, 3)) if not added else ():
         heavies, lights = (only(stream.net, own) / stream.net[own].sum() for own in (order[-count:], order[:count]))
         yield from ((HEAVIES, heavies, True), (HEAVIES, heavies, False), (LIGHTS, lights, False))
+        if count == 1:  # a boundary may bend only near their corner, and a trial with too little shows no way there
+            yield from ((HEAVIES, _MUCH * heavies, False), (LIGHTS, _MUCH * lights, False))
 
 
 def carried_splits(estimator: Estimator, stream: Stream) -> Iterator[Task]:

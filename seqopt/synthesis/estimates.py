@@ -13,7 +13,7 @@ from costing.utilities import serve
 from seqopt.economics.objective import annualized, cost_items, unit_objective
 from seqopt.numerics.jit import Floats
 from seqopt.synthesis.pool import Members, Pool, members_of
-from seqopt.synthesis.tasks import AZEOTROPE, Stream, destination
+from seqopt.synthesis.tasks import AZEOTROPE, HEAVIES, LIGHTS, Stream, destination
 from seqopt.thermo.constants import ATMOSPHERE
 from seqopt.units.base import Duty, Sizing
 from seqopt.units.column.loads import Loads
@@ -84,8 +84,12 @@ class Estimator:
                 amount = max(own.net[made].sum(), 0.3 * pool.feed[made].sum())
                 is_all = {*own.members} <= {*made} and bool(own.net[made].sum() > 0.7 * pool.feed[made].sum())
                 room = amount * pool.tolerated[nearest] * (_TRACE_TO_A_PRODUCT if is_all else _TRACE_ONWARD)
-            for carrier in own.carriers:
-                room = np.minimum(room, carrier.tolerance) if nearest in carrier.members else room
+            for carrier in (carrier for carrier in own.carriers if nearest in carrier.members):
+                if carrier.kind in (HEAVIES, LIGHTS) and not carrier.upper and np.isfinite(room).any():
+                    # It takes its share of a leak back into a feed that has far more of that, where it does no harm.
+                    room = room * own.flows[nearest] / own.net[nearest]
+                else:
+                    room = np.minimum(room, carrier.tolerance)
             room[pool.fed :] = (
                 np.minimum(room[pool.fed :], _MOST_SOLVENT * own.flows.sum()) * _TRACES_OF_SOLVENT[is_all]
             )

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ _DIVE, _HEADLONG = 1.6, 5.0
 _MARGINS = (0.0, 0.08, 0.2, 0.5, 1.5)  # of the best cost
 _TRUSTED, _AFTER_A_FAILURE = 0.8, 3.0  # how far the lesson of one task holds for the others of its kind
 _WITHOUT_SOLVENTS = 0.25  # of the effort, and beyond it
+_DEAD_END = 20.0  # times the first estimate of the whole
 _DEEPEST = 24  # steps in a row
 _KEPT = 24  # flowsheets for one stream
 _LAST_RESORT = 4.0  # times the effort, after which even a search without a flowsheet ends
@@ -51,6 +52,7 @@ class _Branch:
     kind: tuple  # what it shares with the same task on another stream of the same components
     rest: float  # the estimate of all that follows; infinite once the task has failed
     adds_a_solvent: bool
+    unfinished: tuple[tuple, ...]  # the kinds of its outlets that are no products
     step: Step | None = None
     nodes: Sequence[_Node] = ()
 
@@ -80,8 +82,10 @@ class Search:
     _bars_solvents: bool = False
     _lessons: dict[tuple, float] = field(default_factory=dict)  # by kind: its last real cost over the rough one
 
+    _dead_ends: set[tuple] = field(default_factory=set)  # kinds of stream, of which one could not be finished
+
     def __post_init__(self) -> None:
-        self._root = self._node(Stream(self.estimator.pool.feed, fresh=True))
+        self._root: _Node = self._node(Stream(self.estimator.pool.feed, fresh=True))
         self._root.end = None
 
     def dive_without_solvents(self) -> None:
@@ -134,11 +138,21 @@ class Search:
         surcharge = self.surcharges.get(branch.task.label, 0.0)
         if branch.step:
             return surcharge + branch.step.cost + sum(node.value for node in branch.nodes)
-        return surcharge + self._weight * (self._lessons.get(branch.kind, 1.0) * branch.task.estimate + branch.rest)
+        estimate = self._lessons.get(branch.kind, 1.0) * branch.task.estimate + branch.rest
+        return surcharge + self._weight * estimate + self._dread(branch.unfinished)
+
+    def _dread(self, kinds: Iterable[tuple]) -> float:
+        """A dive keeps away from streams like those that have led nowhere."""
+        return _DEAD_END * self._root.guess if self._weight > 1.0 and not self._dead_ends.isdisjoint(kinds) else 0.0
+
+    def _guess(self, node: _Node) -> float:
+        return self._weight * node.guess + self._dread([node.stream.kind] * (node.end is None))
 
     def _update(self, node: _Node) -> None:
-        costs = [self._weight * node.guess] if node.branches is None else map(self._cost, node.branches)
+        costs = [self._guess(node)] if node.branches is None else map(self._cost, node.branches)
         node.value = min([*costs, node.end[1] if node.end else math.inf])
+        if node.value == math.inf and not self._bars_solvents:
+            self._dead_ends.add(node.stream.kind)
 
     def _reweigh(self, weight: float) -> None:
         self._weight, seen = weight, set[_Node]()
@@ -163,7 +177,7 @@ class Search:
         before = node.value
         self._update(node)
         worked = node.value != before
-        if node.branches is None and not worked and self._weight * node.guess <= node.value + margin:
+        if node.branches is None and not worked and self._guess(node) <= node.value + margin:
             node.branches, worked = self._branches(node.stream) if depth < _DEEPEST else [], True
         for branch in sorted(node.branches or (), key=self._cost):
             left = margin - (float(self._cost(branch)) - float(node.value))  # NaN where both are infinite
@@ -183,9 +197,10 @@ class Search:
         branches = []
         for task in (task for generate in self.generators for task in generate(self.estimator, stream)):
             if task.estimate < math.inf:
-                rest = sum(self.estimator.rest(outlet.onward) for outlet in task.outlets)
+                rests = [self.estimator.rest(outlet.onward) for outlet in task.outlets]
                 adds = task.entrains or any(outlet.flows[self.estimator.pool.fed :].any() for outlet in task.outlets)
-                branches.append(_Branch(task, (task.label, stream.members), rest, adds))
+                unfinished = tuple(o.onward.kind for o, left in zip(task.outlets, rests, strict=True) if left > 0.0)
+                branches.append(_Branch(task, (task.label, stream.members), sum(rests), adds, unfinished))
             elif stream.fresh:
                 self.rejected.setdefault(task.label, str(task.work_out()))
         self.advance()

@@ -64,6 +64,11 @@ class Stream:
         """Streams that differ by under about a percent in each flow are taken as the same, unless they carry."""
         return np.rint(100.0 * np.log(self.net + 1e-30)).tobytes(), self.carriers, self.done, self.fresh
 
+    @cached_property
+    def kind(self) -> tuple:
+        """What it shares with streams that differ only in their flows."""
+        return self.members, tuple(carrier.members for carrier in self.carriers)
+
     @property
     def returning(self) -> tuple[Carrier, ...]:
         """The carriers that are alone in it, and so go back from here."""
