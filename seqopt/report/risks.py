@@ -104,7 +104,7 @@ def _deciding_pair(outcome: Outcome, warnings: list[Notice]) -> Notice | None:
         return None
     errors = [standard_error(mixture, pair) if pairs[1:] else 1.0 for pair in pairs]
     pair, _ = max(zip(pairs, errors, strict=True), key=lambda e: e[1] * sum(heat[frozenset(e[0].components)].values()))
-    names, columns = "/".join(pair.components), " and ".join(heat[frozenset(pair.components)])
+    names, columns = "/".join(pair.components), ", ".join(heat[frozenset(pair.components)])
     doubts = (
         n.message
         for n in warnings

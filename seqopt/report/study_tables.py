@@ -58,7 +58,7 @@ def ranking_table(outcome: Outcome, full: bool = True) -> Iterator[Grid]:
             candidate.name,
             state,
             money(cost.annualized_USD_yr),
-            (gap := extras.get("gap_percent")) and round(gap, 1),
+            (gap := extras.get("gap_percent")) and round(gap, 1 if gap < 100.0 else None),
         ]
         row += [money(cost.capital_USD), s.duty(extras.get(duty)), s.mass(extras.get("min_boilup_kmol_h"))]
         row += [money(cost.operating_USD_yr), extras.get("rank_at_half_steam"), extras.get("rank_at_double_steam")]

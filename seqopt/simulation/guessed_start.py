@@ -19,6 +19,7 @@ from seqopt.simulation.design import Design
 from seqopt.simulation.makeups import with_makeups
 from seqopt.simulation.start import guessed_row
 from seqopt.simulation.start_up import Start
+from seqopt.thermo.fluid import has_two_liquids
 from seqopt.units.column.rigorous.problem import Target
 from seqopt.units.column.rigorous.solvers import QUICK
 from seqopt.units.column.staged import StagedColumn
@@ -65,14 +66,15 @@ def _solve_column(unit: StagedColumn, guessed: Floats, real: Floats) -> UnitSolu
     """The column on its real inlets, with the hardware that suits it, and specified as the optimizer wants it."""
     if not real[:, FLOWS].any():
         raise NotConverged("nothing reaches it from the streams that are guessed.").at(unit.name)
+    solver = QUICK if has_two_liquids(unit.context.mixture.fluid) else unit.solver  # which would take minutes to fail
     guessed[:, FLOWS] += _TRACE * real[:, FLOWS]  # so that every component shows which way it goes
-    solution = _with_boilup(replace(unit, solver=QUICK), guessed).solve(guessed, None)
+    solution = _with_boilup(replace(unit, solver=solver), guessed).solve(guessed, None)
     overhead = solution.outlets[0, FLOWS] / np.maximum(guessed[:, FLOWS].sum(axis=0), 1e-300)
     cut = Target("distillate_flow", float(overhead @ real[:, FLOWS].sum(axis=0)))
     if unit.is_automatic:
         unit = cast(StagedColumn, unit.refitted(guessed, solution.outlets[:, FLOWS], solution))
     targets = (Target("reflux_ratio", solution.detail.reflux_ratio), cut)[2 - len(unit.targets) :]
-    found = _with_boilup(replace(unit.freed(), targets=targets, solver=QUICK), real).solve(real, solution)
+    found = _with_boilup(replace(unit.freed(), targets=targets, solver=solver), real).solve(real, solution)
     return replace(found, unit=replace(found.unit, solver=unit.solver).linearize(found, Freedom.OPERATION).unit)
 
 

@@ -24,6 +24,8 @@ def winner_notices(job: Job, solvents: Sequence[Solvent], outcome: Outcome) -> I
     used = [solvent for solvent in solvents if outcome.case and solvent.name in outcome.case.names]
     for solvent in used:
         yield from _solvent_notices(job, solvent, outcome)
+    for solvent in (solvent for solvent in solvents if solvent not in used and solvent.price is None):  # it is named
+        yield from (notice for notice in _solvent_notices(job, solvent, outcome) if notice.code == "solvent-reacts")
     yield from _heat_notices(job, outcome)
     for at, owner in enumerate(job.owners):
         name = job.case.names[at]

@@ -78,7 +78,7 @@ class Estimator:
         for side, (own, other) in enumerate((ends, ends[::-1])):
             strays = [at for at in other.members if at not in own.members]
             nearest = (min, max)[side](own.members, key=ln_K.__getitem__)
-            room, is_all = np.full(ln_K.size, math.inf), False
+            room, is_all, gain = np.full(ln_K.size, math.inf), False, 1.0
             if nearest < pool.fed and own.net[nearest] > 0.0 and (owner := pool.job.owners[nearest]):
                 made = pool.members(owner)
                 amount = max(own.net[made].sum(), 0.3 * pool.feed[made].sum())
@@ -87,7 +87,7 @@ class Estimator:
             for carrier in (carrier for carrier in own.carriers if nearest in carrier.members):
                 if carrier.kind in (HEAVIES, LIGHTS) and not carrier.upper and np.isfinite(room).any():
                     # It takes its share of a leak back into a feed that has far more of that, where it does no harm.
-                    room = room * own.flows[nearest] / own.net[nearest]
+                    gain = own.flows[nearest] / own.net[nearest]
                 else:
                     room = np.minimum(room, carrier.tolerance)
             room[pool.fed :] = (
@@ -96,7 +96,9 @@ class Estimator:
             lost = np.minimum(0.1 * other.flows, _PRICED_LOSS * self.marginal * self._size / (pool.prices + 1e-30))
             if any(carrier.kind != AZEOTROPE for carrier in other.carriers):  # only the feed can make up for its loss
                 lost = np.where(other.net > 0.0, np.minimum(lost, 0.3 * other.net), lost)
-            leaks[side, strays] = np.minimum(np.minimum(room, 0.4 * pool.spare), lost)[strays]
+            leaks[side, strays] = np.minimum(gain * np.min([room, 0.4 * pool.spare, lost], axis=0), 0.45 * other.flows)[
+                strays
+            ]
         return leaks
 
     def split(self, ends: tuple[Stream, Stream], P: float, solvent: Floats | None = None) -> Rough | str:

@@ -41,10 +41,10 @@ GENERATORS: tuple[Generator, ...] = (
     washed_loops,
 )
 EFFORT = 1.5  # for each component of the feed, in the units of `Pool.effort`
-_FURTHER_EFFORT = 2.0  # each time that the search goes on
+_FURTHER_EFFORT = (2.0, 12.0)  # each time that the search goes on; the second if all that it found has failed
 _EFFORT_PER_CHOICE = 0.05  # more, for each solvent or pressure, so that one more takes little from the others
 MOST_LISTED = 16  # or twice `top`; and twice as many with heat integration
-_AMPLE, _AMPLE_WITH_HEAT = 0.2, 0.5  # of the best cost: the margin within which every flowsheet is sought
+_AMPLE, _AMPLE_WITH_HEAT = 0.3, 0.5  # of the best cost: the margin within which every flowsheet is sought
 _DOUBT, _DOUBT_OF_PRESSURES = 0.26, 0.35
 _HOPELESS = 10.0  # times the screened cost: the surcharge on a loop that cannot be started up
 _FAILURE, _DISAPPOINTING = 0.25, 1.15  # of a screened cost: the surcharge for a failure, and a cost that earns one
@@ -59,6 +59,7 @@ class Flowsheets:
         self._search: Search | None = None
         self._listed: dict[str, Plan] = {}
         self._wanted = self._optimized = 0  # flowsheets that the search is to find, and that were optimized
+        self._has_verified = False
         self._ample = _AMPLE_WITH_HEAT if None in (job.case.heat_integration, job.case.heat_pumps) else _AMPLE
 
     def search(self, wanted: int) -> None:
@@ -79,6 +80,7 @@ class Flowsheets:
         if not (self._search and screened.steps):
             return False
         self._optimized += 1
+        self._has_verified |= optimized.outcome.verified
         steps = [step for step in self._listed[screened.name].steps if step.label]
         if unstarted := [step for step in steps if step.started and isinstance(step.started(), str)]:
             blamed, surcharge = unstarted, _HOPELESS * screened.size
@@ -98,8 +100,9 @@ class Flowsheets:
     def further_entries(self, advance: progress.Advance) -> list[Entry]:
         """Those that come to the fore once the search has gone on with what was learnt."""
         assert self._search
-        self._search.advance, self._search.effort = lambda: advance(0), _FURTHER_EFFORT
         is_exhausted = self._optimized >= len(self._listed)
+        self._search.advance = lambda: advance(0)
+        self._search.effort = _FURTHER_EFFORT[is_exhausted and not self._has_verified]
         self._search.run(len(self._listed) + 1 if is_exhausted else self._wanted, 0.0)
         plans = self._plans()[: None if is_exhausted else self._wanted]
         entries = [self._entry(plan) for plan in [p for p in plans if p.name not in self._listed][: self._wanted]]

@@ -19,7 +19,7 @@ from seqopt.synthesis.tasks import Generator, Step, Stream, Task, destination
 
 # The weights on estimates until there is a flowsheet: at first, and once the effort is spent.
 _DIVE, _HEADLONG = 1.6, 5.0
-_MARGINS = (0.0, 0.08, 0.2, 0.5, 1.5)  # of the best cost
+_MARGINS = (0.0, 0.08, 0.2, 0.3, 0.5, 1.5)  # of the best cost
 _TRUSTED, _AFTER_A_FAILURE = 0.8, 3.0  # how far the lesson of one task holds for the others of its kind
 _WITHOUT_SOLVENTS = 0.25  # of the effort, and beyond it
 _DEAD_END = 20.0  # times the first estimate of the whole

@@ -114,6 +114,8 @@ class _Writer:
         outlet, onward = step.outlets[side], plan.onward[side]
         branches = [self.write(onward, after_a_solvent)] if onward.stream.flows.any() else []
         returning = [self._returns[carrier] for carrier in outlet.returning]
+        for (name, _), carrier in zip(returning, outlet.returning, strict=True):
+            self._spare_the_cooler(name, carrier, step)
         branches += [_Branch(name, c.flows) for (name, _), c in zip(returning, outlet.returning, strict=True)]
         if not any(purged for _, purged in returning):
             return branches
@@ -121,6 +123,14 @@ class _Writer:
         spent = _Branch(self.job.unused("spent solvent"), _PURGE * outlet.flows, share=_PURGE)
         self.outlets[name] = {"to": [spent, *branches]}
         return [_Branch(name, outlet.flows)]
+
+    def _spare_the_cooler(self, name: str, carrier: Carrier, step: Step) -> None:
+        """A carrier that comes from a lower pressure may be too cold already, and would boil if it were warmed there."""
+        pressures = (part.unit.pressure for part in step.parts if isinstance(part.unit, Column))
+        P = next(filter(None, pressures), None)
+        if P and carrier.temperature and self.pool.boiling(carrier.members, P, carrier.flows).T < carrier.temperature:
+            recycle, stage = self.recycles[name]
+            self.recycles[name] = replace(recycle, temperature=None), stage
 
     def _recycle(self, plan: Plan, carrier: Carrier, entry: _Branch, after_a_solvent: bool) -> None:
         name, flow = self._name(carrier.kind), float(carrier.flows.sum())

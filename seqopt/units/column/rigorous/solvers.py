@@ -129,10 +129,10 @@ def solve_flat(fluid: Floats, problem: Problem, solver: str) -> Solution:
                 return solution
     if shortages and (least_flow < 0.0 or len(shortages) == len(failures)):
         raise Infeasible(shortages[0])
-    remedy = "Try `--solver auto`." if solver != "auto" else "Try other specifications, or fewer stages."
+    remedy = "Try `--solver auto`." if solver not in ("auto", QUICK) else "Try other specifications, or fewer stages."
     least = min(failure.residual for failure in failures)
     reached = f" (least residual {least:.1g})" if math.isfinite(least) else ""
-    raise NotConverged(f"the {solver} solver did not converge{reached}. {remedy}")
+    raise NotConverged(f"the {'newton' if solver == QUICK else solver} solver did not converge{reached}. {remedy}")
 
 
 def _grow(fluid: Floats, problem: Problem, attempt: int) -> Solution | None:
