@@ -125,10 +125,10 @@ class _Writer:
         return [_Branch(name, outlet.flows)]
 
     def _spare_the_cooler(self, name: str, carrier: Carrier, step: Step) -> None:
-        """A carrier that comes from a lower pressure may be too cold already, and would boil if it were warmed there."""
+        """A carrier from a lower pressure may be cold enough already, and would boil if it were warmed there."""
         pressures = (part.unit.pressure for part in step.parts if isinstance(part.unit, Column))
         P = next(filter(None, pressures), None)
-        if P and carrier.temperature and self.pool.boiling(carrier.members, P, carrier.flows).T < carrier.temperature:
+        if P and carrier.temperature and carrier.temperature > self.pool.boiling(carrier.members, P, carrier.flows).T:
             recycle, stage = self.recycles[name]
             self.recycles[name] = replace(recycle, temperature=None), stage
 
