@@ -68,13 +68,15 @@ def run_all(jobs: dict[str, Any], top: int = 3) -> int:
 def same_job(flowsheet: Case) -> tuple[Case, Case]:
     """The flowsheet with the hardware that a synthesis gives its columns; and its job, with its own options."""
     fed = {name for feed in flowsheet.feeds.values() if feed.flow for name in feed.composition or {}}
-    stated = [product for product in flowsheet.products.values() if product.purity]
-    purities = dict(max(product.purity.items(), key=lambda entry: entry[1]) for product in stated)
+    stated = [product for product in flowsheet.products.values() if product.purity or product.composition]
+    purities = dict(max((own.purity or own.composition or {}).items(), key=lambda entry: entry[1]) for own in stated)
+    is_ranged = any(column.pressure_range for column in flowsheet.columns.values())
     synthesis = Synthesis(
         min(purities.values()),
         purities,
         by_mass=stated[0].by_mass,
-        pressures=tuple({column.pressure or ATMOSPHERE: 0 for column in flowsheet.columns.values()}),
+        pressures=() if is_ranged else tuple({c.pressure or ATMOSPHERE: 0 for c in flowsheet.columns.values()}),
+        auto_pressures=is_ranged,
         solvents=tuple(spec for spec in flowsheet.components if spec.name not in fed),
     )
     job = replace(

@@ -21,7 +21,7 @@ from seqopt.synthesis.general import Flowsheets
 from seqopt.synthesis.ranking import FAILED, Entry, entry_of, failed
 from seqopt.synthesis.rerouting import Routing
 from seqopt.synthesis.simplifying import Variant, layout, variants
-from seqopt.synthesis.writing import restarted
+from seqopt.synthesis.writing import restarted, with_pressure_ranges
 from seqopt.workers import Workers
 
 # By how much the optimum of a candidate may fall below what its screened cost, and the others' optima, foretell.
@@ -34,6 +34,7 @@ _DECANTER_EFFORT, _LEAST_EFFORT, _RIVAL_EFFORT, _FINISHING_EFFORT, _LARGE = 16, 
 _STEPS_OF_A_DRAFT, _STEPS_OF_A_FINISH = 250.0, (1100.0, 600.0)  # the last for a large flowsheet
 _MOST_SIMPLIFIED, _SIMPLIFYING_EFFORT = 3, 110  # drafts; and for all their variants
 _HOPEFUL = 1.04  # a variant is tried unless its rough cost is this far above the best
+_DOUBT_OF_A_RULE = 0.1  # by how much more one sequence may gain than another from free pressures
 _STUCK = 1.08  # a draft this much dearer than its screening may have been caught in a poor optimum
 _FAR_BELOW = 0.7
 _DOUBT_OF_A_DRAFT, _DOUBT_OF_A_WET_DRAFT = 0.015, 0.1  # what finishing may gain; the second with a decanter
@@ -62,6 +63,7 @@ class Proving:
         with progress.task("Finishing the best") as advance:
             self._rescue()
             self._simplify(advance)
+            self._free_pressures(advance)
             self._finish(self._close_drafts(), advance)
 
     def _draft(self, chosen: list[int], advance: progress.Advance) -> None:
@@ -91,7 +93,9 @@ class Proving:
             variant = untried.pop(0)
             if variant.hope > _HOPEFUL * self._winner().size or spent >= _SIMPLIFYING_EFFORT:
                 break
-            case = variant.routing.written(variant.name({entry.name for entry in self.entries}))
+            at = self._place_of(variant)
+            taken = {entry.name for place, entry in enumerate(self.entries) if place != at}
+            case = variant.routing.written(variant.name(taken))
             if layout(case) in seen:
                 continue
             draft = entry_of(case.name, _optimized(self.design, progress.deadline(), (case, True)))
@@ -99,17 +103,36 @@ class Proving:
             seen.add(layout(case))
             spent += _effort(draft)
             advance(1)
-            if draft.outcome.verified:
-                at = len(self.entries)
-                self.entries.append(draft)
-                self._starts[at], self.screened[at] = case, draft
+            if draft.outcome.verified and all(draft.key() < entry.key() for entry in self.entries[at : at + 1]):
+                self.entries[at : at + 1], self._starts[at], self.screened[at] = [draft], case, draft
                 self._record(at, draft.outcome)
+                self._finished.discard(at)
                 untried += self._variants(at, variant.labels, variant.changes)
+
+    def _place_of(self, variant: Variant) -> int:
+        """That of the entry with the same tasks and as many units, of which only the better is kept; or a new one."""
+        for at, entry in enumerate(self.entries):
+            case = entry.outcome.case
+            if case and (entry.name, len(case.columns) + len(case.unit_operations)) == variant.outline:
+                return at
+        return len(self.entries)
 
     def _variants(self, at: int, labels: Mapping[str, str], changes: tuple[str, ...] = ()) -> list[Variant]:
         entry = self.entries[at]
         routing = Routing.of(self.general.job, restarted(self._starts[at], entry.outcome), entry.outcome)
         return variants(routing, entry.size, labels, changes) if entry.outcome.cost else []
+
+    def _free_pressures(self, advance: progress.Advance) -> None:
+        """Sharp splits are ranked at the pressures of a rule. With `pressures: auto`, the best then seek their own."""
+        job = self.general.job
+        for at in self._verified()[:2] if job.specification.auto_pressures and job.mixture.has_sizing else ():
+            entry = self.entries[at]
+            if not entry.steps and (1.0 - _DOUBT_OF_A_RULE) * entry.size < self._winner().size:
+                case = with_pressure_ranges(job, restarted(self._starts[at], entry.outcome), entry.outcome)
+                outcome = _optimize_in_full(progress.deadline(), case)
+                if outcome.verified and entry_of("", outcome).key() < entry.key():
+                    self._record(at, replace(outcome, shortcut=entry.outcome.shortcut))
+                advance(1)
 
     def _rescue(self) -> None:
         """A small loop that screened far below the winner, but failed, is optimized as a hand-written case would be:

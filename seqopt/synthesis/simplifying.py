@@ -39,6 +39,11 @@ class Variant(NamedTuple):
     labels: Mapping[str, str]  # of the task of each unit
     changes: tuple[str, ...]
 
+    @property
+    def outline(self) -> tuple[str, int]:
+        """Its shortest name, and the number of its units."""
+        return self.name(()), len(self.routing.units)
+
     def name(self, taken: Collection[str]) -> str:
         """Its tasks, and then its changes. A column that is left out is named only if no task goes with it."""
         tasks, changes = [*dict.fromkeys(self.labels.values())], [*dict.fromkeys(self.changes)]

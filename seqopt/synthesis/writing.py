@@ -28,6 +28,7 @@ from seqopt.economics.breakdown import CostItem, total_cost
 from seqopt.numerics.jit import Floats
 from seqopt.results.outcome import Outcome, SearchResult, StreamResult
 from seqopt.synthesis import tasks
+from seqopt.synthesis.job import Job
 from seqopt.synthesis.pool import Pool, members_of
 from seqopt.synthesis.search import Plan
 from seqopt.synthesis.tasks import SOLVENT, Carrier, Link, Part, Step
@@ -271,3 +272,12 @@ def restarted(case: Case, outcome: Outcome) -> Case:
     return replace(
         case, columns=columns, unit_operations=saved.unit_operations, recycles=saved.recycles, streams=guesses
     )
+
+
+def with_pressure_ranges(job: Job, case: Case, outcome: Outcome) -> Case:
+    """For a case without solvents that is rated as in this outcome."""
+    pool, columns = Pool(job, []), {}
+    for name, result in (outcome.columns or {}).items():
+        top, bottom = (np.array([end.x[key] for key in pool.names]) for end in (result.distillate, result.bottoms))
+        columns[name] = replace(case.columns[name], pressure_range=pool.pressure_range(result.P_Pa, top, bottom))
+    return replace(case, columns=columns)
