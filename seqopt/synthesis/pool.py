@@ -33,6 +33,7 @@ Members = tuple[int, ...]
 _COOLED = 313.15  # K, to which cooling water brings a liquid
 _SWING = (0.1e5, 10e5)  # Pa: the widest pressure swing that `pressures: auto` starts from
 _PRESSURE_RANGE, _DEEPEST_VACUUM = (0.15, 10.0), 3e3  # with `pressures: auto`: times that of the search; Pa
+_UNDER_PRESSURE = 2e5  # Pa; a column that starts below this may go to the deepest vacuum
 _CLEAR = 8.0  # K kept clear of a limit of temperature, for the pressure drop and for impurities
 
 
@@ -169,7 +170,10 @@ class Pool:
             return None
         mixture = self.mixture(members := members_of(top + bottom))
         critical = min(critical_limit(mixture, end[list(members)] / end.sum()) for end in (top, bottom))
-        low, high = max(_PRESSURE_RANGE[0] * P, _DEEPEST_VACUUM), min(_PRESSURE_RANGE[1] * P, 0.8 * critical)
+        low, high = (
+            _PRESSURE_RANGE[0] * P if P > _UNDER_PRESSURE else _DEEPEST_VACUUM,
+            min(_PRESSURE_RANGE[1] * P, 0.8 * critical),
+        )
         return min(float(f"{low:.2g}"), P), max(float(f"{high:.2g}"), P)
 
     def _overheats_a_solvent(self, bottom: Floats, P: float) -> bool:

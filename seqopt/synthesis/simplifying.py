@@ -6,6 +6,7 @@ optimum, a column may have little left to do, and a train may repeat what units 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
@@ -13,16 +14,20 @@ from typing import NamedTuple
 import numpy as np
 
 from seqopt.case.compiler.graph import flowsheet_of
+from seqopt.case.compiler.mixture import mixture_for
 from seqopt.case.model import Case, Column, Feed, Price
 from seqopt.synthesis.rerouting import Route, Routing
 from seqopt.synthesis.solvents import fresh_washes
+from seqopt.synthesis.tasks import AZEOTROPE
 from seqopt.synthesis.writing import inlet_at
+from seqopt.thermo.equilibrium import bubble_points
 
 _WORTH = 0.004  # of the cost
 _LITTLE_REFLUX, _NO_REFLUX, _LEAST_STAGES = 0.6, 0.15, 3
 _LEAST_GROWTH = 0.5  # a unit that loses more of its feed with a column has lost its wash
 _CONDENSING = 0.15  # of a column's cost: about that of its condenser, drum and reflux pump
 _DRY, _UNBOUND = 0.005, 0.15  # of an outlet; and of the cost, as a guess of what freeing it saves
+_LONG_SHOT, _OTHER_PRESSURE = 0.02, 0.2  # of the cost, which puts other pressures last; in their logarithm
 _FEWER = "a column fewer"
 _MENDABLE = 3.0  # times a limit on an impurity or a loss: the other units may yet make up for so much
 
@@ -41,14 +46,19 @@ class Variant(NamedTuple):
 
     @property
     def outline(self) -> tuple[str, int]:
-        """Its shortest name, and the number of its units."""
-        return self.name(()), len(self.routing.units)
+        """Its shortest name, and the number of its units. One with a change of pressure alone keeps its name."""
+        return self.name(()) if self.changes[-1] else self.routing.case.name, len(self.routing.units)
 
     def name(self, taken: Collection[str]) -> str:
         """Its tasks, and then its changes. A column that is left out is named only if no task goes with it."""
         tasks, changes = [*dict.fromkeys(self.labels.values())], [*dict.fromkeys(self.changes)]
         short, full = (", ".join(filter(None, tasks + own)) for own in ([c for c in changes if c != _FEWER], changes))
-        names = (short, full, *(f"{full} ({k})" for k in range(2, len(taken) + 2)))
+        names = (
+            self.routing.case.name * (not self.changes[-1]),
+            short,
+            full,
+            *(f"{full} ({k})" for k in range(2, len(taken) + 2)),
+        )
         return next(name for name in names if name and name not in taken)
 
 
@@ -56,10 +66,11 @@ def variants(routing: Routing, cost: float, labels: Mapping[str, str], changes: 
     """Those that may cost less than the optimum and still meet its specifications."""
     ways = _without_a_column, _with_a_stream_returned, _with_a_fresh_wash, _with_strippers, _without_a_dry_branch
     found = {(one.how, frozenset(r[:3] for r in one.routing.routes)): one for way in ways for one in way(routing)}
+    simpler = [one for one in found.values() if one.saving > _WORTH * cost and _is_near_its_limits(one.routing)]
+    simpler += [Simpler(-_LONG_SHOT * cost, moved, "") for moved in _at_other_pressures(routing)]
     return [
-        Variant(cost - saving, own, {new: labels[old] for old, new in own.new_names.items()}, (*changes, how))
-        for saving, own, how in found.values()
-        if saving > _WORTH * cost and _is_near_its_limits(own)
+        Variant(cost - saving, own, {new: labels.get(old, "") for old, new in own.new_names.items()}, (*changes, how))
+        for saving, own, how in simpler
     ]
 
 
@@ -67,6 +78,29 @@ def layout(case: Case) -> frozenset:
     """What two flowsheets share if they differ only in their sizes and flows."""
     columns = ((name, column.condenser, column.pressure) for name, column in case.columns.items())
     return frozenset([*flowsheet_of(case).streams, *columns, *case.names])
+
+
+def _at_other_pressures(routing: Routing) -> Iterator[Routing]:
+    """The screening chose each pressure for its column alone, and may have been wrong by more than they differ.
+
+    Those of a swing stay, and so do those of a loop round a decanter.
+    """
+    case, job = routing.case, routing.job
+    offered = [P for P in job.pressures if P] if job.specification.pressures else [job.map_pressure]
+    for unit, column in case.columns.items():
+        touching = [route for route in routing.routes if unit in (route.source, routing.target(route))]
+        if any(route.place.startswith(AZEOTROPE) and route.place in case.recycles for route in touching):
+            continue
+        if column.condenser == "none" or column.distillate[0] in case.unit_operations:
+            continue
+        low, high = column.pressure_range or (0.0, math.inf if job.specification.pressures else 0.0)
+        for P in (
+            P for P in offered if low <= P <= high and abs(math.log(P / (column.pressure or P))) > _OTHER_PRESSURE
+        ):
+            bottoms, moved = routing.made[unit, "bottoms"], replace(column, pressure=P, liquid_guess={})
+            T = bubble_points(mixture_for(case).fluid, P, bottoms[None] / bottoms.sum())[0][0]
+            if (column.max_bottom_temperature or math.inf) > T:
+                yield replace(routing, case=replace(case, columns={**case.columns, unit: moved}))
 
 
 def _without_a_dry_branch(routing: Routing) -> Iterator[Simpler]:
