@@ -95,7 +95,7 @@ def _loops(estimator: Estimator, stream: Stream, entrainer: int | None) -> Itera
         other = layers[1 - rich]
         taken, (freed, first) = only(net, [carried]), (peeled(pool, own, (carried,))[carried] for own in (other, net))
         loads = {DRYER: net[carried]}  # of the carried component, that the dryer must take overhead
-        if first > 0.2 * net[carried]:
+        if 0.2 * net[carried] < first < 0.999 * net[carried]:  # if a column can take it all, that needs no loop
             loads[SECOND] = min(_SHORT_TOP * (net[carried] - first), net[carried])
             if is_binary:  # the top of the second column goes to the decanter, and only the reflux to the dryer
                 loads[SECOND] = (

@@ -29,11 +29,11 @@ _DOUBT_OF_SHARP_SPLITS, _DOUBT_OF_HEAT = 0.01, 0.15
 _MOST_FAILURES, _MOST_TRIED = 6, 24  # beyond `top`; the second counts loops that could not be started up too
 # Optimizing takes time as the cube of a flowsheet's columns, and more for each decanter. There is a limit on that for
 # all the rivals together, and one for all the drafts that are finished.
-_DECANTER_EFFORT, _LEAST_EFFORT, _RIVAL_EFFORT, _FINISHING_EFFORT, _LARGE = 16, 8, 100, 56, 32
+_DECANTER_EFFORT, _LEAST_EFFORT, _RIVAL_EFFORT, _FINISHING_EFFORT, _LARGE = 16, 8, 90, 56, 32
 # What one optimization may spend on other utilities, internals and stages, in steps times columns.
-_STEPS_OF_A_DRAFT, _STEPS_OF_A_FINISH = 250.0, (1100.0, 600.0)  # the last for a large flowsheet
-_MOST_SIMPLIFIED, _SIMPLIFYING_EFFORT = 3, 110  # drafts; and for all their variants
-_HOPEFUL = 1.04  # a variant is tried unless its rough cost is this far above the best
+_STEPS_OF_A_DRAFT, _STEPS_OF_A_FINISH = 250.0, (1100.0, 450.0)  # the last for a large flowsheet
+_MOST_SIMPLIFIED, _SIMPLIFYING_EFFORT = 3, 80  # drafts; and for all their variants
+_HOPEFUL, _PROMISING = 1.04, 0.97  # rough costs over the best: up to which a variant is tried, and may pass that limit
 _DOUBT_OF_A_RULE = 0.1  # by how much more one sequence may gain than another from free pressures
 _STUCK = 1.08  # a draft this much dearer than its screening may have been caught in a poor optimum
 _FAR_BELOW = 0.7
@@ -91,17 +91,18 @@ class Proving:
         spent, seen = 0, set[frozenset]()
         while untried := sorted(untried, key=lambda variant: variant.hope):
             variant = untried.pop(0)
-            if variant.hope > _HOPEFUL * self._winner().size or spent >= _SIMPLIFYING_EFFORT:
+            if variant.hope > _HOPEFUL * (least := self._winner().size):
                 break
             at = self._place_of(variant)
             taken = {entry.name for place, entry in enumerate(self.entries) if place != at}
             case = variant.routing.written(variant.name(taken))
-            if layout(case) in seen:
+            allowed = _SIMPLIFYING_EFFORT + _effort_of(case) * (variant.hope < _PROMISING * least)
+            if layout(case) in seen or spent + _effort_of(case) >= allowed:
                 continue
             draft = entry_of(case.name, _optimized(self.design, progress.deadline(), (case, True)))
             draft = replace(draft, outcome=replace(draft.outcome, case=case), steps=frozenset([case.name]))
             seen.add(layout(case))
-            spent += _effort(draft)
+            spent += _effort_of(case)
             advance(1)
             if draft.outcome.verified and all(draft.key() < entry.key() for entry in self.entries[at : at + 1]):
                 self.entries[at : at + 1], self._starts[at], self.screened[at] = [draft], case, draft
@@ -266,8 +267,10 @@ class Proving:
 
 def _effort(entry: Entry) -> int:
     """Sequences of sharp splits have no recycles, and count as the least."""
-    if not (entry.steps and (case := entry.outcome.case)):
-        return _LEAST_EFFORT
+    return _effort_of(case) if entry.steps and (case := entry.outcome.case) else _LEAST_EFFORT
+
+
+def _effort_of(case: Case) -> int:
     return max(len(case.columns) ** 3 // 4 + _DECANTER_EFFORT * _decanters(case), _LEAST_EFFORT)
 
 

@@ -47,6 +47,11 @@ class Effort:
 
     left: float
 
+    def spend_on(self, state: State) -> None:
+        """One step. A decanter, with the two liquids that it brings to its columns, takes as long as two of them."""
+        units = state.model.units.values()
+        self.left -= 1 + sum((unit.section == "columns") + 2 * unit.parts_liquids for unit in units)
+
     @property
     def is_spent(self) -> bool:
         return self.left <= 0.0
@@ -170,7 +175,7 @@ class Point:
 
     def _moved(self, changes: Floats, tolerance: float) -> Point | None:
         tangent, state, unknowns = self.tangent, self.state, self.state.guess.size
-        self.program.effort.left -= sum(unit.section == "columns" for unit in state.model.units.values()) + 1
+        self.program.effort.spend_on(state)
         try:
             model, guess = tangent.derivatives.moved(changes[unknowns:]), _predicted(state, changes[:unknowns])
             found = converge_recycles(model, guess, state.solutions, tolerance, _MOST_LOOP_STEPS, Freedom.OPERATION)
