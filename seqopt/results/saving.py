@@ -80,7 +80,7 @@ def saved_case(case: Case, state: State) -> Case:
         },
         columns=columns,
         unit_operations=others,
-        streams=inner,
+        streams={name: own for name, own in inner.items() if name in made_up or name not in case.feeds},
     )
 
 

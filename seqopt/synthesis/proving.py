@@ -5,19 +5,23 @@ from __future__ import annotations
 import functools
 import itertools
 import math
-import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from seqopt import progress
-from seqopt.case.compiler.design import compile_case
 from seqopt.case.model import Case
-from seqopt.commands.optimize import optimize, refined, screened_outcome
 from seqopt.errors import Notice, SeqoptError
-from seqopt.optimization.recycles.space import Space
 from seqopt.results.outcome import Outcome
-from seqopt.simulation.screen import Screen
 from seqopt.synthesis.general import Flowsheets
+from seqopt.synthesis.optimizing import (
+    LARGE,
+    count_decanters,
+    effort_of,
+    effort_to_prove,
+    is_heated,
+    optimized,
+    optimized_in_full,
+)
 from seqopt.synthesis.ranking import FAILED, Entry, entry_of, failed
 from seqopt.synthesis.rerouting import Routing
 from seqopt.synthesis.simplifying import Variant, layout, variants
@@ -27,11 +31,7 @@ from seqopt.workers import Workers
 # By how much the optimum of a candidate may fall below what its screened cost, and the others' optima, foretell.
 _DOUBT_OF_SHARP_SPLITS, _DOUBT_OF_HEAT = 0.01, 0.15
 _MOST_FAILURES, _MOST_TRIED = 6, 24  # beyond `top`; the second counts loops that could not be started up too
-# Optimizing takes time as the cube of a flowsheet's columns, and more for each decanter. There is a limit on that for
-# all the rivals together, and one for all the drafts that are finished.
-_DECANTER_EFFORT, _LEAST_EFFORT, _RIVAL_EFFORT, _FINISHING_EFFORT, _LARGE = 16, 8, 90, 56, 32
-# What one optimization may spend on other utilities, internals and stages, in steps times columns.
-_STEPS_OF_A_DRAFT, _STEPS_OF_A_FINISH = 250.0, (1100.0, 450.0)  # the last for a large flowsheet
+_RIVAL_EFFORT, _FINISHING_EFFORT = 90, 56  # for all the rivals together, and all the drafts that are finished
 _MOST_SIMPLIFIED, _SIMPLIFYING_EFFORT = 3, 80  # drafts; and for all their variants
 _HOPEFUL, _PROMISING = 1.04, 0.97  # rough costs over the best: up to which a variant is tried, and may pass that limit
 _DOUBT_OF_A_RULE = 0.1  # by how much more one sequence may gain than another from free pressures
@@ -67,7 +67,7 @@ class Proving:
             self._finish(self._close_drafts(), advance)
 
     def _draft(self, chosen: list[int], advance: progress.Advance) -> None:
-        work = functools.partial(_optimized, self.design, progress.deadline())
+        work = functools.partial(optimized, self.design, progress.deadline())
         ready = [at for at in chosen if self._prepare(at)]
         jobs = [(self._starts[at], bool(self.entries[at].steps)) for at in ready]
         for at, outcome in zip(ready, self.workers.map(work, jobs, 0.7), strict=True):
@@ -77,7 +77,7 @@ class Proving:
 
     def _finish(self, drafts: list[int], advance: progress.Advance) -> None:
         cases = [restarted(self._starts[at], self.entries[at].outcome) for at in drafts]
-        finished = self.workers.map(functools.partial(_optimize_in_full, progress.deadline()), cases, 2.0)
+        finished = self.workers.map(functools.partial(optimized_in_full, progress.deadline()), cases, 2.0)
         for at, outcome in zip(drafts, finished, strict=True):
             is_misbuilt = any(notice.code == "material" for notice in self.entries[at].outcome.warnings)
             if outcome.verified and (is_misbuilt or entry_of("", outcome).key() < self.entries[at].key()):
@@ -96,13 +96,13 @@ class Proving:
             at = self._place_of(variant)
             taken = {entry.name for place, entry in enumerate(self.entries) if place != at}
             case = variant.routing.written(variant.name(taken))
-            allowed = _SIMPLIFYING_EFFORT + _effort_of(case) * (variant.hope < _PROMISING * least)
-            if layout(case) in seen or spent + _effort_of(case) >= allowed:
+            allowed = _SIMPLIFYING_EFFORT + effort_of(case) * (variant.hope < _PROMISING * least)
+            if layout(case) in seen or spent + effort_of(case) >= allowed:
                 continue
-            draft = entry_of(case.name, _optimized(self.design, progress.deadline(), (case, True)))
-            draft = replace(draft, outcome=replace(draft.outcome, case=case), steps=frozenset([case.name]))
+            draft = entry_of(case.name, optimized(self.design, progress.deadline(), (case, True)))
+            draft = replace(draft, steps=frozenset([case.name]))
             seen.add(layout(case))
-            spent += _effort_of(case)
+            spent += effort_of(case)
             advance(1)
             if draft.outcome.verified and all(draft.key() < entry.key() for entry in self.entries[at : at + 1]):
                 self.entries[at : at + 1], self._starts[at], self.screened[at] = [draft], case, draft
@@ -130,7 +130,7 @@ class Proving:
             entry = self.entries[at]
             if not entry.steps and (1.0 - _DOUBT_OF_A_RULE) * entry.size < self._winner().size:
                 case = with_pressure_ranges(job, restarted(self._starts[at], entry.outcome), entry.outcome)
-                outcome = _optimize_in_full(progress.deadline(), case)
+                outcome = optimized_in_full(progress.deadline(), case)
                 if outcome.verified and entry_of("", outcome).key() < entry.key():
                     self._record(at, replace(outcome, shortcut=entry.outcome.shortcut))
                 advance(1)
@@ -140,13 +140,15 @@ class Proving:
         in full, from start-ups with ever more reserve. That takes too long to do for each."""
         winner = self._winner() if self._verified() else None
         lost = (at for at in self._starts if not self.entries[at].outcome.verified)
-        loops = [at for at in lost if self.general.is_estimated(own := self.screened[at]) and _effort(own) <= _LARGE]
+        loops = [
+            at for at in lost if self.general.is_estimated(own := self.screened[at]) and effort_to_prove(own) <= LARGE
+        ]
         at = min(loops, key=lambda at: self.screened[at].size, default=None)
         if at is None or (winner and self.screened[at].size > _FAR_BELOW * winner.size):
             return
         case = self.screened[at].outcome.case
         assert case
-        if (outcome := _optimize_in_full(progress.deadline(), replace(case, streams={}))).verified:
+        if (outcome := optimized_in_full(progress.deadline(), replace(case, streams={}))).verified:
             self._record(at, outcome)
             self._finished.add(at)
 
@@ -192,7 +194,7 @@ class Proving:
         ):
             return fit[:wanted]
         rivals = self._rivals()[:1]
-        self._rival_effort += sum(_effort(self.entries[at]) for at in rivals)
+        self._rival_effort += sum(effort_to_prove(self.entries[at]) for at in rivals)
         return rivals if self._rival_effort <= _RIVAL_EFFORT else []
 
     def _rivals(self) -> list[int]:
@@ -205,7 +207,7 @@ class Proving:
         ]
         if not gains:
             return []
-        best, is_heated, least = self._winner().size, _is_heated(self._starts[verified[0]]), {}
+        best, heated, least = self._winner().size, is_heated(self._starts[verified[0]]), {}
         for at in self._waiting():
             entry = entries[at]
             if self.general.is_estimated(entry):
@@ -214,7 +216,7 @@ class Proving:
                 share = min(*gains, 1.0 - self.general.doubt)
             else:
                 share = min(gains) * (1.0 - _DOUBT_OF_SHARP_SPLITS)
-            share = min(share, (1.0 - _DOUBT_OF_HEAT) * min(gains)) if is_heated else share
+            share = min(share, (1.0 - _DOUBT_OF_HEAT) * min(gains)) if heated else share
             least[at] = share * self.general.expected_size(entry)
         return sorted((at for at in least if 0.0 < least[at] < best), key=least.__getitem__)
 
@@ -225,17 +227,16 @@ class Proving:
     def _close_drafts(self) -> list[int]:
         """The best, and those that might pass it when they are finished."""
         verified, entries, hopes = self._verified(), self.entries, {}
-        for at in (
-            at for at in verified if entries[at].steps and entries[at].outcome.columns and at not in self._finished
-        ):
+        unfinished = (at for at in verified if at not in self._finished)
+        for at in (at for at in unfinished if entries[at].steps and entries[at].outcome.columns):
             draft, screened = entries[at], self.screened[at]
-            if _is_heated(self._starts[at]) and _effort(draft) > _LARGE:
+            if is_heated(self._starts[at]) and effort_to_prove(draft) > LARGE:
                 continue
-            doubt = _DOUBT_OF_A_WET_DRAFT if _decanters(self._starts[at]) else _DOUBT_OF_A_DRAFT
+            doubt = _DOUBT_OF_A_WET_DRAFT if count_decanters(self._starts[at]) else _DOUBT_OF_A_DRAFT
             is_stuck = draft.size > _STUCK * screened.size and not self.general.is_estimated(screened)
             hopes[at] = min((1.0 - doubt) * draft.size, screened.size if is_stuck else math.inf)
         close = [at for at in hopes if hopes[at] < entries[verified[0]].size]
-        spent = itertools.accumulate(_effort(entries[at]) for at in close)
+        spent = itertools.accumulate(effort_to_prove(entries[at]) for at in close)
         return [at for at, total in zip(close, spent, strict=True) if total <= _FINISHING_EFFORT or at == verified[0]]
 
     def notices(self) -> Iterator[Notice]:
@@ -251,7 +252,7 @@ class Proving:
                 f"not be verified.{others} A better design may exist; the ranking has each case, and the reason."
             )
             yield Notice("cheaper-unverified", message)
-        if _effort(winner) > _LARGE:
+        if effort_to_prove(winner) > LARGE:
             message = (
                 "The winner is so large that not all of its stages were searched one by one. "
                 "`optimize` on its saved design may gain a percent or two."
@@ -263,44 +264,3 @@ class Proving:
                 f"being `{self.entries[rivals[0]].name}`. A higher --top optimizes them."
             )
             yield Notice("rivals-unoptimized", message)
-
-
-def _effort(entry: Entry) -> int:
-    """Sequences of sharp splits have no recycles, and count as the least."""
-    return _effort_of(case) if entry.steps and (case := entry.outcome.case) else _LEAST_EFFORT
-
-
-def _effort_of(case: Case) -> int:
-    return max(len(case.columns) ** 3 // 4 + _DECANTER_EFFORT * _decanters(case), _LEAST_EFFORT)
-
-
-def _decanters(case: Case) -> int:
-    return sum(unit.type == "decanter" for unit in case.unit_operations.values())
-
-
-def _is_heated(case: Case) -> bool:
-    return None in (case.heat_integration, case.heat_pumps)
-
-
-def _optimized(design: str, deadline: float | None, job: tuple[Case, bool]) -> Outcome:
-    """A flowsheet of the general search is only drafted at first; a sequence of sharp splits is quick to finish."""
-    (case, is_drafted), started = job, time.perf_counter()
-    try:
-        with progress.until(deadline):
-            if is_drafted:
-                return optimize(case, design=design, draft=True, effort=_STEPS_OF_A_DRAFT)
-            space = Space(Screen.of(compile_case(case, design)))
-            space.merits(space.stated[None])
-            screened = screened_outcome(case, space, "simplex", design, time.perf_counter() - started)
-            return refined(space, screened, started)
-    except SeqoptError as error:
-        return failed(error, case)
-
-
-def _optimize_in_full(deadline: float | None, case: Case) -> Outcome:
-    try:
-        with progress.until(deadline):
-            steps = _STEPS_OF_A_FINISH[len(case.columns) ** 3 // 4 > _LARGE]
-            return optimize(case, effort=math.inf if _is_heated(case) else steps)
-    except SeqoptError as error:
-        return failed(error, case)

@@ -185,7 +185,8 @@ class Routing:
         routes = {(names.get(r.source or ""), r.port, self._renamed(r.place)): r for r in self.routes}
         flowsheet = flowsheet_of(case)
         own = {s.name: routes[s.source, s.outlet or s.name, _place(s)] for s in flowsheet.streams}
-        inner = (s.name for s in flowsheet.streams if s.target and not s.recycle and s.name not in self.job.case.feeds)
+        stated = {key for key, feed in case.feeds.items() if feed.flow is not None}
+        inner = (s.name for s in flowsheet.streams if s.target and not s.recycle and s.name not in stated)
         return replace(
             case,
             columns={

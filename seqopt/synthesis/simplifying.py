@@ -28,6 +28,7 @@ _LEAST_GROWTH = 0.5  # a unit that loses more of its feed with a column has lost
 _CONDENSING = 0.15  # of a column's cost: about that of its condenser, drum and reflux pump
 _DRY, _UNBOUND = 0.005, 0.15  # of an outlet; and of the cost, as a guess of what freeing it saves
 _LONG_SHOT, _OTHER_PRESSURE = 0.02, 0.2  # of the cost, which puts other pressures last; in their logarithm
+_STORED = 298.15  # K, of a fresh wash
 _FEWER = "a column fewer"
 _MENDABLE = 3.0  # times a limit on an impurity or a loss: the other units may yet make up for so much
 
@@ -185,7 +186,7 @@ def _with_a_fresh_wash(routing: Routing) -> Iterator[Simpler]:
         if not (decanter and job.waste and price and name in fresh_washes(job)):
             continue
         key, pure = job.unused("fresh wash", case.feeds), route.flows.sum() * (np.array(case.names) == name)
-        feed = Feed(None, None, {name: 1.0}, temperature=decanter.settings.get("temperature"))
+        feed = Feed(None, None, {name: 1.0}, temperature=_STORED if job.mixture.has_enthalpy else None)
         washed = replace(
             routing,
             case=replace(

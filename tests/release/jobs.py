@@ -19,7 +19,7 @@ from tests.support import example
 RECORD = DATA / "jobs.json"
 FLOWSHEETS = ("acbt", "acbt-four-column", "pressure-swing", "extractive")
 FEEDS = ("acbt", "acetone-methanol", "ethanol-water", "methanol-chloroform", "five-component")
-SEEDS = (2, 3, 4, 6, 8, 10, 14)
+SEEDS = (1, 2, 3, 4, 6, 8, 10, 13, 14)
 
 synthesize = functools.partial(seqopt.synthesize, top=1)
 JOBS = {

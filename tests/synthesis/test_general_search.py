@@ -51,7 +51,7 @@ def first_draft(monkeypatch):
     """The winner is the first verified draft. Rivals and whole stages take long, and have tests of their own."""
     monkeypatch.setattr(proving.Proving, "_close_drafts", lambda self: [])
     monkeypatch.setattr(proving, "_RIVAL_EFFORT", 0)
-    monkeypatch.setattr(proving, "_SIMPLIFYING_EFFORT", 0)
+    monkeypatch.setattr(proving, "_MOST_SIMPLIFIED", 0)
 
 
 @pytest.fixture(scope="module")
@@ -144,15 +144,13 @@ def test_a_refusal_says_which_pressures_were_tried():
 
 def with_outcome_of_call(monkeypatch, number, outcome):
     """The optimization of that candidate, counted from 1, is replaced."""
-    calls, real = itertools.count(1), proving._optimized
-    monkeypatch.setattr(
-        proving, "_optimized", lambda *own: outcome(own[-1][0]) if next(calls) == number else real(*own)
-    )
+    calls, real = itertools.count(1), proving.optimized
+    monkeypatch.setattr(proving, "optimized", lambda *own: outcome(own[-1][0]) if next(calls) == number else real(*own))
 
 
 def test_a_cheaper_candidate_that_cannot_be_verified_is_named_beside_the_winner(monkeypatch):
     with_outcome_of_call(monkeypatch, 1, lambda case: failed(NotConverged("It did not close."), case))
-    monkeypatch.setattr(proving, "_SIMPLIFYING_EFFORT", 0)  # or it would be found again, as a variant of another
+    monkeypatch.setattr(proving, "_MOST_SIMPLIFIED", 0)  # or it would be found again, as a variant of another
     result = seqopt.synthesize(ACETONE_METHANOL, top=1, jobs=1).to_dict()
     lost = next(candidate for candidate in result["ranking"] if candidate["message"] == "It did not close.")
     assert result["verified"] and f"`{lost['name']}` screened" in message(result, "cheaper-unverified")

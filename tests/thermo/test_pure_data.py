@@ -89,3 +89,10 @@ def test_chemseps_pairs_are_filed_under_the_compounds_that_they_name():
             assert {identity.cas for identity in found if identity} <= set(key.split()), row["name"]
     assert mixture_of("water", "NMP", data="chemsep").pairs[0].source == "chemsep"
     assert chemsep.published_pair("nrtl", "7732-18-5", identify("N-methylpyrrolidine").cas) is None
+
+
+def test_a_diol_takes_heat_as_it_warms():
+    """1,4-Butanediol has about 200 J/(mol K) at 25 °C (NIST's WebBook). Ours follows from the gas's and the slope of
+    the heat of vaporization, which is good to about a fifth."""
+    cold, warm = (state_of(alone("1,4-butanediol"), PURE, ATM, T=T).h for T in (293.15, 303.15))
+    assert (warm - cold) / 10.0 == pytest.approx(200.0, rel=0.2)

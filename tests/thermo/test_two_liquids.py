@@ -112,3 +112,18 @@ def test_a_third_liquid_is_named():
 
 def test_a_miscible_mixture_has_no_two_liquid_fluid():
     assert not has_two_liquids(mixture_of("water", "ethanol", "acetone").fluid)
+
+
+def test_liquids_that_attract_each_other_do_not_part():
+    """Water and dimethyl sulfoxide mix in any ratio, and make successive substitution swing."""
+    mixture = mixture_of("ethyl acetate", "ethanol", "water", "dimethyl sulfoxide")
+    x = np.array([0.14, 0.148, 0.455, 0.257])
+    assert has_two_liquids(mixture.fluid)
+    assert not any(liquids_of(mixture.fluid, T, P, x) for T in np.arange(315.0, 345.0, 1.5))
+    assert 315.0 < state_of(mixture, x, 0.4e5).T < 345.0
+
+
+def test_a_vapor_condenses_steadily_through_the_point_where_a_second_liquid_forms():
+    mixture, z = mixture_of("pyridine", "water", "toluene"), np.array([0.05744442, 0.56317482, 0.37938076])
+    T = [state_of(mixture, z, P, vapor_fraction=share).T for share in (0.9, 0.97, 0.97923717, 0.985, 1.0)]
+    assert sorted(T) == T

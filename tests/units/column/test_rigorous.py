@@ -240,3 +240,20 @@ def test_a_wide_boiling_vapour_fed_on_top_is_not_called_infeasible():
     case = {**rating(feed, 30, 1, 0.3, 95), "thermo": "peng-robinson", "pressure": "20 bar"}
     next(iter(case["feeds"].values()))["vapor_fraction"] = 1
     assert column_of(case)["reboiler_kW"] > 0
+
+
+def test_a_make_up_beside_its_solvent_does_not_change_the_slopes_by_stages():
+    """It is a millionth of the solvent, and enters with it, so the two move as the solvent would alone."""
+    mixture = mixture_of("acetone", "methanol", "water")
+    flows = np.array([[5.0, 5.0, 0.0], [0.0, 0.0, 15.0], [0.0, 0.0, 15e-6]])
+    feeds = np.array([np.append(own, state_of(mixture, own, 101325.0).h) for own in flows])
+    targets = Target("reflux_ratio", 3.0), Target("distillate_flow", 4.9)
+    alone, beside = (
+        sensitivities(
+            mixture.fluid,
+            rate(mixture.fluid, Problem(30, 101325.0, feeds[:count], (20, 6, 6)[:count], targets), mixture.names),
+            stages=True,
+        ).by_stages
+        for count in (2, 3)
+    )
+    assert beside[3] + beside[4] == pytest.approx(alone[3], rel=1e-3, abs=1e-6)  # far above that millionth
