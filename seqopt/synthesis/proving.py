@@ -24,7 +24,7 @@ from seqopt.synthesis.optimizing import (
 )
 from seqopt.synthesis.ranking import FAILED, Entry, entry_of, failed
 from seqopt.synthesis.rerouting import Routing
-from seqopt.synthesis.simplifying import Variant, layout, variants
+from seqopt.synthesis.variants import Variant, layout, variants
 from seqopt.synthesis.writing import restarted, with_pressure_ranges
 from seqopt.workers import Workers
 

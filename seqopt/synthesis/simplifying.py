@@ -7,13 +7,12 @@ optimum, a column may have little left to do, and a train may repeat what units 
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from seqopt.case.compiler.graph import flowsheet_of
 from seqopt.case.compiler.mixture import mixture_for
 from seqopt.case.model import Case, Column, Feed, Price
 from seqopt.synthesis.rerouting import Route, Routing
@@ -22,15 +21,13 @@ from seqopt.synthesis.tasks import AZEOTROPE
 from seqopt.synthesis.writing import inlet_at
 from seqopt.thermo.equilibrium import bubble_points
 
-_WORTH = 0.004  # of the cost
 _LITTLE_REFLUX, _NO_REFLUX, _LEAST_STAGES = 0.6, 0.15, 3
 _LEAST_GROWTH = 0.5  # a unit that loses more of its feed with a column has lost its wash
 _CONDENSING = 0.15  # of a column's cost: about that of its condenser, drum and reflux pump
 _DRY, _UNBOUND = 0.005, 0.15  # of an outlet; and of the cost, as a guess of what freeing it saves
-_LONG_SHOT, _OTHER_PRESSURE = 0.02, 0.2  # of the cost, which puts other pressures last; in their logarithm
+_OTHER_PRESSURE = 0.2  # the least difference, in the logarithm
 _STORED = 298.15  # K, of a fresh wash
-_FEWER = "a column fewer"
-_MENDABLE = 3.0  # times a limit on an impurity or a loss: the other units may yet make up for so much
+FEWER = "a column fewer"
 
 
 class Simpler(NamedTuple):
@@ -39,49 +36,7 @@ class Simpler(NamedTuple):
     how: str  # for its name
 
 
-class Variant(NamedTuple):
-    hope: float  # its rough cost
-    routing: Routing
-    labels: Mapping[str, str]  # of the task of each unit
-    changes: tuple[str, ...]
-
-    @property
-    def outline(self) -> tuple[str, int]:
-        """Its shortest name, and the number of its units. One with a change of pressure alone keeps its name."""
-        return self.name(()) if self.changes[-1] else self.routing.case.name, len(self.routing.units)
-
-    def name(self, taken: Collection[str]) -> str:
-        """Its tasks, and then its changes. A column that is left out is named only if no task goes with it."""
-        tasks, changes = [*dict.fromkeys(self.labels.values())], [*dict.fromkeys(self.changes)]
-        short, full = (", ".join(filter(None, tasks + own)) for own in ([c for c in changes if c != _FEWER], changes))
-        names = (
-            self.routing.case.name * (not self.changes[-1]),
-            short,
-            full,
-            *(f"{full} ({k})" for k in range(2, len(taken) + 2)),
-        )
-        return next(name for name in names if name and name not in taken)
-
-
-def variants(routing: Routing, cost: float, labels: Mapping[str, str], changes: tuple[str, ...] = ()) -> list[Variant]:
-    """Those that may cost less than the optimum and still meet its specifications."""
-    ways = _without_a_column, _with_a_stream_returned, _with_a_fresh_wash, _with_strippers, _without_a_dry_branch
-    found = {(one.how, frozenset(r[:3] for r in one.routing.routes)): one for way in ways for one in way(routing)}
-    simpler = [one for one in found.values() if one.saving > _WORTH * cost and _is_near_its_limits(one.routing)]
-    simpler += [Simpler(-_LONG_SHOT * cost, moved, "") for moved in _at_other_pressures(routing)]
-    return [
-        Variant(cost - saving, own, {new: labels.get(old, "") for old, new in own.new_names.items()}, (*changes, how))
-        for saving, own, how in simpler
-    ]
-
-
-def layout(case: Case) -> frozenset:
-    """What two flowsheets share if they differ only in their sizes and flows."""
-    columns = ((name, column.condenser, column.pressure) for name, column in case.columns.items())
-    return frozenset([*flowsheet_of(case).streams, *columns, *case.names])
-
-
-def _at_other_pressures(routing: Routing) -> Iterator[Routing]:
+def at_other_pressures(routing: Routing) -> Iterator[Routing]:
     """The screening chose each pressure for its column alone, and may have been wrong by more than they differ.
 
     Those of a swing stay, and so do those of a loop round a decanter.
@@ -95,9 +50,8 @@ def _at_other_pressures(routing: Routing) -> Iterator[Routing]:
         if column.condenser == "none" or column.distillate[0] in case.unit_operations:
             continue
         low, high = column.pressure_range or (0.0, math.inf if job.specification.pressures else 0.0)
-        for P in (
-            P for P in offered if low <= P <= high and abs(math.log(P / (column.pressure or P))) > _OTHER_PRESSURE
-        ):
+        others = (P for P in offered if abs(math.log(P / (column.pressure or P))) > _OTHER_PRESSURE)
+        for P in (P for P in others if low <= P <= high):
             bottoms, moved = routing.made[unit, "bottoms"], replace(column, pressure=P, liquid_guess={})
             T = bubble_points(mixture_for(case).fluid, P, bottoms[None] / bottoms.sum())[0][0]
             if (column.max_bottom_temperature or math.inf) > T:
@@ -121,7 +75,7 @@ def _without_a_column(routing: Routing) -> Iterator[Simpler]:
             onward = [route for route in routing.routes if route[:2] == (unit, port)]
             simpler = _bypassed(routing, unit, onward)
             if simpler and min(map(simpler.growth, simpler.units)) > _LEAST_GROWTH:
-                yield Simpler(simpler.saving, simpler, _FEWER)
+                yield Simpler(simpler.saving, simpler, FEWER)
 
 
 def _bypassed(routing: Routing, unit: str, onward: list[Route]) -> Routing | None:
@@ -153,16 +107,14 @@ def _with_a_stream_returned(routing: Routing) -> Iterator[Simpler]:
         target, is_alone = routing.target(route), sum(own[:2] == route[:2] for own in routing.routes) == 1
         if not (route.source and target and is_alone) or route.place in case.recycles or routing.holds_solvent(route):
             continue
-        for unit in _upstream(routing, route.source) - {route.source, target}:
+        for unit in sorted(_upstream(routing, route.source) - {route.source, target}):
             fed = max((own for own in routing.routes if _is_main_feed(routing, own, unit)), key=lambda r: r.flows.sum())
             returned = route._replace(place=fed.place, stage=fed.stage)
             changed = replace(routing, routes=(*routing.routes[:at], returned, *routing.routes[at + 1 :]))
             if target in changed.units:
                 continue
-            are_alike = {port for own, port in routing.made if own == unit} == {
-                p for o, p in routing.made if o == target
-            }
-            if simpler := changed.balanced({unit: target} if are_alike else {}):
+            ports, others = ({port for own, port in routing.made if own == name} for name in (unit, target))
+            if simpler := changed.balanced({unit: target} if ports == others else {}):
                 yield Simpler(simpler.saving, simpler, "the rest returned")
 
 
@@ -182,9 +134,9 @@ def _with_a_fresh_wash(routing: Routing) -> Iterator[Simpler]:
     case, job = routing.case, routing.job
     for route in (route for route in routing.routes if route.place in case.recycles and route.source in case.columns):
         name, decanter = case.names[int(route.flows.argmax())], case.unit_operations.get(routing.target(route) or "")
-        price = case.component_prices.get(name) or (name in (offered := fresh_washes(job)) and Price(offered[name]))
-        if not (decanter and job.waste and price and name in fresh_washes(job)):
+        if not (decanter and job.waste and name in (offered := fresh_washes(job))):
             continue
+        price = case.component_prices.get(name) or Price(offered[name])
         key, pure = job.unused("fresh wash", case.feeds), route.flows.sum() * (np.array(case.names) == name)
         feed = Feed(None, None, {name: 1.0}, temperature=_STORED if job.mixture.has_enthalpy else None)
         washed = replace(
@@ -195,12 +147,8 @@ def _with_a_fresh_wash(routing: Routing) -> Iterator[Simpler]:
             routes=(*(own for own in routing.routes if own is not route), Route(None, key, decanter.name, pure)),
         )
         if simpler := _bypassed(washed, str(route.source), [Route(None, "", job.waste, pure)]):
-            moles = pure.sum() * 3600.0 * case.economics.hours
-            bought = (
-                moles
-                * price.value
-                * (job.mixture.components[case.names.index(name)].molar_mass or 1.0) ** price.by_mass
-            )
+            mass = job.mixture.components[case.names.index(name)].molar_mass or 1.0
+            bought = pure.sum() * (mass if price.by_mass else 1.0) * price.value * 3600.0 * case.economics.hours
             yield Simpler(simpler.saving - bought, simpler, "the wash used once")
 
 
@@ -229,13 +177,4 @@ def _is_distilled_again(case: Case, column: Column) -> bool:
     return bool(onward and onward.condenser == "total" and is_downhill and reflux < _NO_REFLUX)
 
 
-def _is_near_its_limits(routing: Routing) -> bool:
-    job, fed = routing.job, len(routing.job.case.names)
-    masses = np.array([component.molar_mass or 1.0 for component in job.mixture.components])
-    for name, product in job.products.items():
-        flows, own = routing.reaching(name)[:fed], np.array([owner == name for owner in job.owners])
-        amounts, purity = flows * masses**product.by_mass, product.cut_purity or min(product.purity.values(), default=0)
-        lost, spare = 1.0 - flows[own].sum() / job.feed[own].sum(), 1.0 - min(product.recovery.values(), default=0.9)
-        if amounts[~own].sum() > _MENDABLE * (1.0 - purity) * amounts.sum() or lost > _MENDABLE * spare:
-            return False
-    return True
+CHANGES = _without_a_column, _with_a_stream_returned, _with_a_fresh_wash, _with_strippers, _without_a_dry_branch
