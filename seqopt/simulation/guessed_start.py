@@ -66,7 +66,8 @@ def _solve_column(unit: StagedColumn, guessed: Floats, real: Floats) -> UnitSolu
     """The column on its real inlets, with the hardware that suits it, and specified as the optimizer wants it."""
     if not real[:, FLOWS].any():
         raise NotConverged("nothing reaches it from the streams that are guessed.").at(unit.name)
-    solver = QUICK if has_two_liquids(unit.context.mixture.fluid) else unit.solver  # which would take minutes to fail
+    # With two liquids, the careful solvers would take minutes to fail.
+    solver = QUICK if has_two_liquids(unit.context.mixture.fluid) else unit.solver
     guessed[:, FLOWS] += _TRACE * real[:, FLOWS]  # so that every component shows which way it goes
     solution = _with_boilup(replace(unit, solver=solver), guessed).solve(guessed, None)
     overhead = solution.outlets[0, FLOWS] / np.maximum(guessed[:, FLOWS].sum(axis=0), 1e-300)

@@ -97,7 +97,7 @@ class Routing:
             reached |= {self.target(route) for route in self.routes if route.source and route.source in reached}
         return [unit for unit in self.costs if unit in reached]
 
-    def balanced(self, merged: Mapping[str, str] = {}) -> Routing | None:
+    def balanced(self, merged: Mapping[str, str] | None = None) -> Routing | None:
         """With its new flows. A unit that has `merged` with another parts its feed as both did together.
 
         None where a product or a solvent's loop is lost, or something gathers in a loop.
@@ -106,7 +106,7 @@ class Routing:
         routes = [route for route in self.routes if route.source is None or route.source in index]
         if any(route.source is None and self.target(route) not in index for route in routes):
             return None
-        shares = np.array([self._share(route, routes, merged.get(route.source or "")) for route in routes])
+        shares = np.array([self._share(route, routes, (merged or {}).get(route.source or "")) for route in routes])
         passed, fed = np.zeros((shares.shape[1], len(index), len(index))), np.zeros((shares.shape[1], len(index), 1))
         for route, share in zip(routes, shares, strict=True):
             if (target := self.target(route)) and route.source:

@@ -131,3 +131,11 @@ def test_a_pressure_that_only_screens_better_does_not_make_the_winner_dearer():
 def test_a_pair_without_an_azeotrope_gets_no_loop_with_nothing_to_carry():
     result = seqopt.synthesize(binary_job(("acetone", "water"), 0.6, ["hexane"], 0.98), top=0, jobs=1)
     assert result.to_dict()["ranking"][0]["status"] == "ok"
+
+
+def test_a_design_that_a_cold_start_misses_is_saved_with_its_liquids():
+    """The bottoms of its washing columns are mixtures, whose purity says little of where the column stands."""
+    job = random_job(84)
+    job["synthesis"] = {"purity": job["synthesis"]["purity"]}
+    again = seqopt.simulate(seqopt.simulate(winner(job).design.to_dict()).design.to_dict())
+    assert again.verified

@@ -23,9 +23,9 @@ def over_utilities(sqp: Sqp, point: Point, tolerance: float) -> Point:
     tried, best = [point.utilities], sqp.relaxed_value(point)
     while other := next((held for held in _other_utilities(point) if held not in tried), None):
         tried.append(other)
-        start = replace(point_at(point.program._replace(utilities=other), point.state), offset=point.offset)
         if point.program.effort.is_spent:
             break
+        start = replace(point_at(point.program._replace(utilities=other), point.state), offset=point.offset)
         if _foreseen_gain(sqp, point, start) < tolerance:
             continue
         penalty, rival = sqp.penalty, sqp.minimize(start, False, tolerance, best - tolerance)

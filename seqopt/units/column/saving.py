@@ -20,6 +20,7 @@ def saved_column(
     stages: int,
     points: Sequence[int],
     reflux: float,
+    is_as_stated: bool = False,
 ) -> Column:
     """It gets its reflux ratio and the flow of one outlet. `points` are the stages of its inlets and then its draws."""
     column, flows, context = unit.stated, solution.outlets[:, FLOWS], unit.context
@@ -39,6 +40,9 @@ def saved_column(
     elif requests[BOTTOM].circulating and not requests[BOTTOM].recycled and 0.5 < x.max() < 1.0 - 1e-7:
         # Flows alone would leave it open where the composition fronts of such a loop stand.
         asked = asked[0], Specification("bottoms_purity", float(x.max()), context.mixture.names[x.argmax()])
+    if is_as_stated and column.liquid_guess:  # what chose its steady state is needed to choose it again
+        guess, stated = liquid_guess(solution), [own for own in column.specifications if own.kind == "bottoms_purity"]
+        asked = (asked[0], stated[0]) if stated and requests[BOTTOM].made_up else asked
     draws = (
         replace(draw, stage=at, flow=float(own @ context.weights(draw.flow_by_mass, unit.name)))
         for draw, at, own in zip(column.side_draws, points[len(unit.inlets) :], flows[2:], strict=True)

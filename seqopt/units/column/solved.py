@@ -197,7 +197,8 @@ class SolvedColumn(ColumnUnit):
 
     def saved(self, solution: UnitSolution, requests: Sequence[Request], stated: Column) -> Column:
         """An optimizer counts fractions of a tray, so the pressure drop that it took is saved as such."""
-        column = saved_column(self, solution, requests, self.stages, self.points, solution.detail.reflux_ratio)
+        reflux = solution.detail.reflux_ratio
+        column = saved_column(self, solution, requests, self.stages, self.points, reflux, not self.optimized)
         if column.existing:
             return replace(column, existing=replace(column.existing, estimates_efficiency=False))
         if not (self.optimized and column.drop_follows_trays):
