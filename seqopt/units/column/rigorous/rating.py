@@ -11,7 +11,7 @@ from seqopt.thermo.fluid import has_two_liquids
 from seqopt.thermo.liquids import ONE_LIQUID
 from seqopt.units.column.rigorous.newton import BRIEF
 from seqopt.units.column.rigorous.problem import Problem, Solution
-from seqopt.units.column.rigorous.solvers import solve_flat, solve_guessed, solve_near
+from seqopt.units.column.rigorous.solvers import QUICK, solve_flat, solve_guessed, solve_near
 from seqopt.units.column.rigorous.specifications import indirect, meet_specifications
 
 
@@ -27,6 +27,8 @@ def rate(
         )
     _check_balance(problem, names)
     searched = bool(indirect(problem))
+    # A column in a loop is tried again after a shorter step. With two liquids the careful solvers take minutes to fail.
+    flat = QUICK if near is not None and solver == "auto" and has_two_liquids(fluid) else solver
     if near is None and problem.guess is not None and problem.decanter is None:
         near = solve_guessed(fluid, problem)
     if any(target.kind.endswith("split") for target in problem.targets):  # only an optimizer sets these
@@ -42,7 +44,7 @@ def rate(
             solution = solve_near(fluid, problem, solver, near, attempt=1)
         if solution is not None:
             return solution
-    return meet_specifications(fluid, problem, solver, names, near) if searched else solve_flat(fluid, problem, solver)
+    return meet_specifications(fluid, problem, solver, names, near) if searched else solve_flat(fluid, problem, flat)
 
 
 def _check_balance(problem: Problem, names: Sequence[str]) -> None:
