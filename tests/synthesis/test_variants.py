@@ -77,7 +77,7 @@ def test_water_that_is_in_the_feed_may_be_a_fresh_wash_too_and_is_paid_for():
 
 def test_the_flow_of_a_fresh_wash_is_optimized_and_saved():
     result = winner(recovering({"dichloromethane": 92, "methanol": 6, "water": 2}, "99.8 wt%", solvents=["water"]))
-    assert result.design.columns and result.design.feeds["fresh wash"].flow > 0.0
+    assert result.design.columns and result.to_dict()["streams"]["fresh wash"]["flow_kmol_h"] > 0.0
     assert result.to_dict()["streams"]["fresh wash"]["T_K"] == pytest.approx(298.15)
 
 
