@@ -96,9 +96,7 @@ class Estimator:
             lost = np.minimum(0.1 * other.flows, _PRICED_LOSS * self.marginal * self._size / (pool.prices + 1e-30))
             if any(carrier.kind != AZEOTROPE for carrier in other.carriers):  # only the feed can make up for its loss
                 lost = np.where(other.net > 0.0, np.minimum(lost, 0.3 * other.net), lost)
-            leaks[side, strays] = np.minimum(gain * np.min([room, 0.4 * pool.spare, lost], axis=0), 0.45 * other.flows)[
-                strays
-            ]
+            leaks[side, strays] = np.min([gain * room, 0.4 * pool.spare, lost], axis=0)[strays]
         return leaks
 
     def split(self, ends: tuple[Stream, Stream], P: float, solvent: Floats | None = None) -> Rough | str:
