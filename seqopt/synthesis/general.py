@@ -20,6 +20,7 @@ from seqopt.synthesis.decanting import decanter_loops, decantings
 from seqopt.synthesis.estimates import Estimator
 from seqopt.synthesis.heat import credit_heat_integration
 from seqopt.synthesis.job import Job
+from seqopt.synthesis.optimizing import is_heated
 from seqopt.synthesis.pool import Pool
 from seqopt.synthesis.ranking import Entry, entry_of
 from seqopt.synthesis.search import Plan, Search
@@ -60,7 +61,7 @@ class Flowsheets:
         self._listed: dict[str, Plan] = {}
         self._wanted = self._optimized = 0  # flowsheets that the search is to find, and that were optimized
         self._has_verified = False
-        self._ample = _AMPLE_WITH_HEAT if None in (job.case.heat_integration, job.case.heat_pumps) else _AMPLE
+        self._ample = _AMPLE_WITH_HEAT if is_heated(job.case) else _AMPLE
 
     def search(self, wanted: int) -> None:
         self._wanted = wanted

@@ -17,6 +17,7 @@ from seqopt.errors import Notice
 from seqopt.optimization.heat.outlook import ScreenedColumn, outlook
 from seqopt.results.outcome import Outcome
 from seqopt.synthesis.job import Job
+from seqopt.synthesis.optimizing import is_heated
 from seqopt.synthesis.ranking import SCREENED, Entry
 from seqopt.thermo.constants import KMOL_H
 from seqopt.units.context import Context
@@ -85,7 +86,7 @@ def _boiling_feed(case: Case, column: str) -> float:
 
 
 def heat_notices(job: Job, entries: list[Entry]) -> Iterator[Notice]:
-    if None in (job.case.heat_integration, job.case.heat_pumps) and len(entries) > MOST_ESTIMATED:
+    if is_heated(job.case) and len(entries) > MOST_ESTIMATED:
         message = (
             f"Heat integration is estimated for the {MOST_ESTIMATED} cheapest sequences. The others are ranked without."
         )

@@ -27,7 +27,11 @@ def effort_to_prove(entry: Entry) -> int:
 
 
 def effort_of(case: Case) -> int:
-    return max(len(case.columns) ** 3 // 4 + _DECANTER_EFFORT * count_decanters(case), _LEAST_EFFORT)
+    return max(_effort_of_columns(case) + _DECANTER_EFFORT * count_decanters(case), _LEAST_EFFORT)
+
+
+def _effort_of_columns(case: Case) -> int:
+    return len(case.columns) ** 3 // 4
 
 
 def count_decanters(case: Case) -> int:
@@ -56,7 +60,7 @@ def optimized(design: str, deadline: float | None, job: tuple[Case, bool]) -> Ou
 def optimized_in_full(deadline: float | None, case: Case) -> Outcome:
     try:
         with progress.until(deadline):
-            steps = _STEPS_OF_A_FINISH[len(case.columns) ** 3 // 4 > LARGE]
+            steps = _STEPS_OF_A_FINISH[_effort_of_columns(case) > LARGE]
             return optimize(case, effort=math.inf if is_heated(case) else steps)
     except SeqoptError as error:
         return failed(error, case)

@@ -96,13 +96,14 @@ class Proving:
             at = self._place_of(variant)
             taken = {entry.name for place, entry in enumerate(self.entries) if place != at}
             case = variant.routing.written(variant.name(taken))
-            allowed = _SIMPLIFYING_EFFORT + effort_of(case) * (variant.hope < _PROMISING * least)
-            if layout(case) in seen or spent + effort_of(case) >= allowed:
+            effort, shape = effort_of(case), layout(case)
+            allowed = _SIMPLIFYING_EFFORT + effort * (variant.hope < _PROMISING * least)
+            if shape in seen or spent + effort >= allowed:
                 continue
             draft = entry_of(case.name, optimized(self.design, progress.deadline(), (case, True)))
             draft = replace(draft, steps=frozenset([case.name]))
-            seen.add(layout(case))
-            spent += effort_of(case)
+            seen.add(shape)
+            spent += effort
             advance(1)
             if draft.outcome.verified and all(draft.key() < entry.key() for entry in self.entries[at : at + 1]):
                 self.entries[at : at + 1], self._starts[at], self.screened[at] = [draft], case, draft

@@ -74,6 +74,10 @@ class Routing:
         unit = recycle.to.column if recycle else inlet_at(route.place).column
         return unit if unit in self.costs else None
 
+    def leaving(self, unit: str | None, port: str) -> list[Route]:
+        """The branches of one outlet."""
+        return [route for route in self.routes if route[:2] == (unit, port)]
+
     def is_makeup(self, route: Route) -> bool:
         return route.source is None and self.case.feeds[route.port].flow is None
 
@@ -106,7 +110,7 @@ class Routing:
         routes = [route for route in self.routes if route.source is None or route.source in index]
         if any(route.source is None and self.target(route) not in index for route in routes):
             return None
-        shares = np.array([self._share(route, routes, (merged or {}).get(route.source or "")) for route in routes])
+        shares = np.array([self._share(route, (merged or {}).get(route.source or "")) for route in routes])
         passed, fed = np.zeros((shares.shape[1], len(index), len(index))), np.zeros((shares.shape[1], len(index), 1))
         for route, share in zip(routes, shares, strict=True):
             if (target := self.target(route)) and route.source:
@@ -125,14 +129,14 @@ class Routing:
         is_whole = {*self.job.products} <= {route.place for route in routes}
         return found if is_whole and all(0.0 < found.growth(unit) < _MOST_GROWTH for unit in index) else None
 
-    def _share(self, route: Route, routes: list[Route], other: str | None) -> Floats:
+    def _share(self, route: Route, other: str | None) -> Floats:
         """Of each component that its source is fed."""
         if route.source is None:
             return 0.0 * route.flows
         made, load = self.made[route.source, route.port], self.loads[route.source]
         if other:
             made, load = made + self.made[other, route.port], load + self.loads[other]
-        outlet = sum(own.flows.sum() for own in routes if own[:2] == route[:2])
+        outlet = sum(own.flows.sum() for own in self.leaving(route.source, route.port))
         return made / np.maximum(load, 1e-300) * route.flows.sum() / max(outlet, 1e-300)
 
     def growth(self, unit: str) -> float:
@@ -203,16 +207,13 @@ class Routing:
         unit = inlet_at(place).column
         return self.new_names[unit] + place.removeprefix(unit) if unit in self.new_names else place
 
-    def _leaving(self, unit: str, port: str) -> list[Route]:
-        return [route for route in self.routes if route[:2] == (unit, port)]
-
     def _feed(self, route: Route) -> Feed:
         """Without a column there is no optimizer to find the flow of a wash, so it stays."""
         feed = replace(self.case.feeds[route.port], to=inlet_at(self._renamed(route.place)))
         return feed if {*self.units} & {*self.case.columns} else replace(feed, flow=float(route.flows.sum()))
 
     def _column(self, unit: str) -> Column:
-        column, (top, bottom) = self.case.columns[unit], (self._leaving(unit, end) for end in ("distillate", "bottoms"))
+        column, (top, bottom) = self.case.columns[unit], (self.leaving(unit, end) for end in ("distillate", "bottoms"))
         cut = Specification("distillate_flow", float(sum(route.flows.sum() for route in top)))
         return replace(
             column,
@@ -227,7 +228,7 @@ class Routing:
             stated = {branch.to: branch for branch in branches if branch.kind == "fraction"}
             outlets[port] = tuple(
                 replace(stated.get(route.place, Branch("")), to=self._renamed(route.place))
-                for route in self._leaving(unit, port)
+                for route in self.leaving(unit, port)
             )
         return replace(own, outlets=outlets)
 

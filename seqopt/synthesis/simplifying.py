@@ -61,7 +61,7 @@ def at_other_pressures(routing: Routing) -> Iterator[Routing]:
 def _without_a_dry_branch(routing: Routing) -> Iterator[Simpler]:
     """Where a recycle takes nearly all of an outlet, the optimizer cannot lower that outlet. So it is given all."""
     for route in (route for route in routing.routes if route.source in routing.case.columns):
-        outlet = sum(own.flows.sum() for own in routing.routes if own[:2] == route[:2])
+        outlet = sum(own.flows.sum() for own in routing.leaving(route.source, route.port))
         if routing.target(route) is None and route.flows.sum() < _DRY * outlet:
             routes = tuple(own for own in routing.routes if own is not route)
             if simpler := replace(routing, routes=routes).balanced():
@@ -72,8 +72,7 @@ def _without_a_column(routing: Routing) -> Iterator[Simpler]:
     """What entered it goes where one of its products went."""
     for unit in (unit for unit in routing.case.columns if not routing.needs(unit)):
         for port in ("distillate", "bottoms"):
-            onward = [route for route in routing.routes if route[:2] == (unit, port)]
-            simpler = _bypassed(routing, unit, onward)
+            simpler = _bypassed(routing, unit, routing.leaving(unit, port))
             if simpler and min(map(simpler.growth, simpler.units)) > _LEAST_GROWTH:
                 yield Simpler(simpler.saving, simpler, FEWER)
 
@@ -104,7 +103,7 @@ def _with_a_stream_returned(routing: Routing) -> Iterator[Simpler]:
     """It goes back to a unit that it has come from, and the train that it fed is left out."""
     case = routing.case
     for at, route in enumerate(routing.routes):
-        target, is_alone = routing.target(route), sum(own[:2] == route[:2] for own in routing.routes) == 1
+        target, is_alone = routing.target(route), len(routing.leaving(route.source, route.port)) == 1
         if not (route.source and target and is_alone) or route.place in case.recycles or routing.holds_solvent(route):
             continue
         for unit in sorted(_upstream(routing, route.source) - {route.source, target}):
